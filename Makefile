@@ -1,0 +1,27 @@
+# `make run` and `make test` install what is missing first.
+export PATH := $(PATH):$(HOME)/.cargo/bin:$(CURDIR)/target/tools/bin
+
+.PHONY: run build install test lint
+
+run: build
+	@scripts/run.sh
+
+build:
+	@scripts/packages.sh build
+	cargo build --release --locked
+
+install:
+	@scripts/packages.sh build
+	cargo install --path . --locked
+
+test: lint
+	cargo test --locked
+
+lint:
+	@scripts/test-tools.sh
+	cargo fmt --check
+	cargo clippy --locked --all-targets -- -D warnings
+	shellcheck .ci/run scripts/*.sh
+	target/tools/python/bin/ruff check --no-cache .
+	target/tools/python/bin/ruff format --no-cache --check $$(git ls-files '*.py')
+	target/tools/python/bin/mypy --strict --cache-dir target/tools/mypy $$(git ls-files '*.py')

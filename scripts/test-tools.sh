@@ -1,0 +1,19 @@
+#!/usr/bin/env bash
+# Installs the real agents and the independent checkers into target/tools, once for each change to their lists.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+scripts/packages.sh test
+tools=target/tools
+mkdir -p "$tools"
+
+if ! cmp -s tests/tools/package.json "$tools/package.done"; then
+  cp tests/tools/package.json "$tools/package.json"
+  npm install --prefix "$tools" --ignore-scripts --no-audit --no-fund --no-package-lock
+  cp tests/tools/package.json "$tools/package.done"
+fi
+
+if ! cmp -s tests/tools/requirements.txt "$tools/requirements.done"; then
+  python3 -m venv "$tools/python"
+  "$tools/python/bin/pip" install --quiet -r tests/tools/requirements.txt
+  cp tests/tools/requirements.txt "$tools/requirements.done"
+fi

@@ -1,0 +1,70 @@
+//! Claude Code.
+
+mod screen;
+mod wire;
+
+use super::{Agent, View};
+use crate::{
+    config::paths::{env_path, home},
+    model::{Decision, Origin, Signal},
+    terminal::{Screen, process, tmux},
+};
+use anyhow::Result;
+use std::path::{Path, PathBuf};
+
+pub struct Claude;
+
+impl Agent for Claude {
+    fn title(&self) -> &'static str {
+        "Claude Code"
+    }
+
+    fn hooks(&self) -> &'static str {
+        include_str!("../../../hooks/claude.json")
+    }
+
+    fn settings_file(&self, project: Option<&Path>) -> Result<PathBuf> {
+        Ok(match (project, env_path("CLAUDE_CONFIG_DIR")) {
+            // The hook line holds a path on this machine, so it belongs in the file that is not committed.
+            (Some(project), _) => project.join(".claude/settings.local.json"),
+            (None, Some(dir)) => dir.join("settings.json"),
+            (None, None) => home()?.join(".claude/settings.json"),
+        })
+    }
+
+    fn origin(&self) -> Origin {
+        let headless = std::env::var("CLAUDE_CODE_ENTRYPOINT").is_ok_and(|entry| entry != "cli");
+        Origin {
+            process: std::env::var("CLAUDE_PID").ok().and_then(|pid| process::identify(pid.parse().ok()?)),
+            // `claude -p` inherits the pane of whatever started it, and must not take it over.
+            pane: tmux::own_pane().filter(|_| !headless),
+            project: env_path("CLAUDE_PROJECT_DIR"),
+            headless,
+        }
+    }
+
+    fn decode(&self, payload: &[u8]) -> Result<Signal> {
+        wire::decode(payload)
+    }
+
+    fn answer(&self, payload: &[u8], decision: &Decision) -> Option<String> {
+        wire::answer(payload, decision)
+    }
+
+    fn hides_dialog(&self, subagent: bool) -> bool {
+        subagent
+    }
+
+    fn view(&self, screen: &Screen) -> View {
+        screen::view(screen)
+    }
+
+    fn pastes(&self, text: &str) -> Vec<String> {
+        screen::pastes(text)
+    }
+
+    fn stash_key(&self, screen: &Screen) -> Option<&'static str> {
+        // There is one stash, and a second draft would overwrite the first.
+        (!screen::has_stash(screen)).then_some("C-s")
+    }
+}

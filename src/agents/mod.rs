@@ -1,0 +1,72 @@
+//! The coding agents, behind one trait.
+
+mod claude;
+pub mod install;
+mod payload;
+
+use crate::{
+    model::{AgentKind, Decision, Origin, Signal},
+    terminal::Screen,
+};
+use anyhow::Result;
+use std::path::{Path, PathBuf};
+
+/// What a pane shows.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum View {
+    /// The input box has the keyboard.
+    Input { draft: bool },
+    /// A dialog, a picker, or anything else that is not known to be safe to type into.
+    Other,
+}
+
+pub trait Agent: Sync {
+    fn title(&self) -> &'static str;
+
+    /// The hook definitions from hooks/.
+    fn hooks(&self) -> &'static str;
+
+    /// The file that they are merged into: the user's, or the one in `project`.
+    fn settings_file(&self, project: Option<&Path>) -> Result<PathBuf>;
+
+    /// What the user must still do.
+    fn after_install(&self) -> &'static str {
+        "Sessions that are already open get them when restarted."
+    }
+
+    /// Runs inside the hook process.
+    fn origin(&self) -> Origin;
+
+    fn decode(&self, payload: &[u8]) -> Result<Signal>;
+
+    /// What the waiting hook prints. None gives no decision.
+    fn answer(&self, payload: &[u8], decision: &Decision) -> Option<String>;
+
+    /// Whether the terminal's own dialog stays hidden while the hook waits.
+    fn hides_dialog(&self, subagent: bool) -> bool;
+
+    fn view(&self, screen: &Screen) -> View;
+
+    /// The pastes that put `text` in the input box as plain words, never as a command.
+    fn pastes(&self, text: &str) -> Vec<String>;
+
+    /// The key that sets a draft aside until after the next prompt, if pressing it now loses nothing.
+    fn stash_key(&self, _screen: &Screen) -> Option<&'static str> {
+        None
+    }
+}
+
+pub fn of(kind: AgentKind) -> &'static dyn Agent {
+    match kind {
+        AgentKind::Claude => &claude::Claude,
+    }
+}
+
+/// Drops the control characters that could end a paste early or act as keys.
+pub fn typeable(text: &str) -> String {
+    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    text.chars().filter(|c| !c.is_control() || matches!(c, '\n' | '\t')).collect::<String>().trim().to_owned()
+}
+
+/// What the model is told when the owner gave no reason.
+const DENIED: &str = "The user denied this.";

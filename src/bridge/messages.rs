@@ -1,0 +1,99 @@
+//! Where a message from the owner goes. It never guesses between sessions.
+
+use super::Work;
+use crate::{config::say, model::*};
+use anyhow::{Result, bail};
+
+/// Some(true) for a bare yes, Some(false) for a bare no.
+fn yes_or_no(text: &str) -> Option<bool> {
+    const YES: &[&str] =
+        &["yes", "y", "ok", "okay", "allow", "approve", "是", "是的", "好", "好的", "可以", "同意", "允许", "批准"];
+    const NO: &[&str] =
+        &["no", "n", "deny", "reject", "否", "不", "不要", "不行", "不可以", "不同意", "不允许", "拒绝"];
+    // Not a question mark: "ok?" is no yes.
+    let word = text.trim().trim_end_matches(['.', '!', '。', '！']).to_lowercase();
+    [(YES, true), (NO, false)].into_iter().find(|(words, _)| words.contains(&word.as_str())).map(|(_, answer)| answer)
+}
+
+impl Work<'_> {
+    pub fn take_message(&self, message: Message) -> Result<()> {
+        anyhow::ensure!(!message.text.trim().is_empty(), say!(self.config, "reply_empty"));
+        let Some(quoted) = &message.quotes else { return self.take_plain(message) };
+        let card = self.db.card_of_message(&message.from.channel, quoted)?.map_or(Ok(None), |id| self.db.card(id))?;
+        // It quotes something that we no longer know, which may have been about any session.
+        let Some(card) = card else { return self.ask_which(message, self.targets()?) };
+        let request = card.request.as_deref().map_or(Ok(None), |id| self.db.request(id))?;
+        match (request, card.session) {
+            (Some(request), session)
+                if request.settled.is_none() || session.is_none() || yes_or_no(&message.text).is_some() =>
+            {
+                self.answer_in_words(request, &message)
+            }
+            (_, Some(session)) => self.send(&self.session_called(&session)?, message).map(drop),
+            _ => self.take_plain(message),
+        }
+    }
+
+    fn targets(&self) -> Result<Vec<Session>> {
+        Ok(self.db.live_sessions()?.into_iter().filter(|session| !session.nested).collect())
+    }
+
+    fn take_plain(&self, message: Message) -> Result<()> {
+        match &self.targets()?[..] {
+            [only] => self.message_for(only, message),
+            several => self.ask_which(message, several.to_vec()),
+        }
+    }
+
+    fn ask_which(&self, message: Message, sessions: Vec<Session>) -> Result<()> {
+        if sessions.is_empty() {
+            bail!(say!(self.config, "no_sessions"));
+        }
+        let mut sessions = sessions;
+        sessions.sort_by_key(|session| std::cmp::Reverse(session.seen_at));
+        let route = |session: &Session| {
+            vec![Action::new(
+                &session.name,
+                Verb::Route { message: Box::new(message.clone()), session: session.id.clone() },
+            )]
+        };
+        let mut actions: Vec<_> = sessions.iter().take(12).map(route).collect();
+        actions.push(vec![Action::new(say!(self.config, "button_cancel"), Verb::Dismiss)]);
+        self.post(message.answer(Card { actions, ..Card::notice(say!(self.config, "which_session")) })).map(drop)
+    }
+
+    /// A message that quotes no card, now that its session is known.
+    pub(super) fn message_for(&self, session: &Session, message: Message) -> Result<()> {
+        let mut open = self.db.open_requests_of(&session.id)?;
+        match (open.pop().filter(|_| open.is_empty()), yes_or_no(&message.text)) {
+            // It may have been meant for an earlier card.
+            (Some(request), Some(true)) => self.ask_to_confirm(&request, &message),
+            (Some(request), Some(false)) => self.answer_in_words(request, &message),
+            _ => self.send(session, message).map(drop),
+        }
+    }
+
+    fn ask_to_confirm(&self, request: &Request, message: &Message) -> Result<()> {
+        let Some(original) = self.db.card(request.card)? else { return Ok(()) };
+        let allow = Action::new(say!(self.config, "button_allow"), Verb::Decide(Decision::Allow));
+        let cancel = Action::new(say!(self.config, "button_cancel"), Verb::Dismiss);
+        let card = Card {
+            actions: vec![vec![allow, cancel]],
+            prompt: Vec::new(),
+            footer: say!(self.config, "confirm_yes"),
+            ..original
+        };
+        self.post(message.answer(card)).map(drop)
+    }
+
+    fn answer_in_words(&self, request: Request, message: &Message) -> Result<()> {
+        let decision = match yes_or_no(&message.text) {
+            Some(true) => Decision::Allow,
+            Some(false) => Decision::deny(None),
+            None => Decision::deny(Some(message.text.clone())),
+        };
+        let session = request.session.clone();
+        let line = self.decide(request, decision, &message.from)?;
+        self.post(message.answer(Card { session, ..Card::notice(line) })).map(drop)
+    }
+}

@@ -1,0 +1,135 @@
+//! A request's life: opened, then settled once.
+
+use super::{Bridge, Work, views};
+use crate::{config::say, model::*, store::Topic, terminal::process};
+use anyhow::{Context, Result, bail};
+use serde_json::json;
+
+impl Bridge {
+    /// Waits for the decision. None when the waiter should leave without one.
+    pub async fn outcome(&self, id: &str) -> Result<Option<Decision>> {
+        let mut watch = self.store.watch(Topic::Requests);
+        loop {
+            match self.store.read(|db| db.request(id))? {
+                Some(Request { let_go: false, settled: None, .. }) => watch.changed().await,
+                Some(Request { let_go: false, settled: Some(settled), .. }) => return Ok(Some(settled.decision)),
+                _ => return Ok(None),
+            }
+        }
+    }
+}
+
+impl Work<'_> {
+    /// For `hailer ask`.
+    pub fn open_confirmation(&self, id: &str, text: &str, waiter: Option<Process>) -> Result<()> {
+        if self.db.request(id)?.is_some() {
+            return Ok(());
+        }
+        let call = ToolCall { name: "ask".into(), input: json!({ "text": text }), ..ToolCall::default() };
+        self.open_request(None, Request::new(id.into(), call, Ask::Confirm(text.into()), waiter), None)
+    }
+
+    pub(super) fn open_request(
+        &self,
+        session: Option<&Session>,
+        mut request: Request,
+        diff: Option<String>,
+    ) -> Result<()> {
+        let card = self.request_card(session, &request, diff);
+        // The card keeps the whole input; a row that is read on every event should not.
+        request.call.input = text::map_strings(&request.call.input, &|text| text::clip(text, views::INPUT_LIMIT));
+        self.log_request("request.opened", &request)?;
+        request.card = self.alert(session, card)?;
+        self.db.save_request(&request)
+    }
+
+    /// By id, or by a start of one that fits a single open request.
+    pub fn request_called(&self, id: &str) -> Result<Request> {
+        let mut fitting = self.db.open_request_ids()?;
+        fitting.retain(|open| !id.is_empty() && open.starts_with(id));
+        let id = if let [only] = &fitting[..] { only } else { id };
+        self.db.request(id)?.with_context(|| say!(self.config, "no_such_request", id = id))
+    }
+
+    pub(super) fn session_of(&self, request: &Request) -> Result<Option<Session>> {
+        request.session.as_deref().map_or(Ok(None), |id| self.db.session(id))
+    }
+
+    /// The owner's answer. It fails, changing nothing, when it comes too late or does not fit the request.
+    pub fn decide(&self, request: Request, decision: Decision, by: &Actor) -> Result<String> {
+        if let Some(first) = request.settled.as_ref().or(request.draft.pressing.as_ref()) {
+            bail!(say!(self.config, "too_late", outcome = self.outcome_line(first)));
+        }
+        if matches!(request.ask, Ask::Questions(_)) && decision.allows() {
+            bail!(say!(self.config, "needs_answers"));
+        }
+        if request.waiter.is_some_and(|waiter| !process::is_alive(waiter)) {
+            bail!(say!(self.config, "nobody_waits"));
+        }
+        self.settle(request, decision, by.clone())
+    }
+
+    /// Returns the line that says who answered what.
+    pub(super) fn settle(&self, mut request: Request, decision: Decision, by: Actor) -> Result<String> {
+        let settlement = Settlement { decision, by, at: now() };
+        let line = self.outcome_line(&settlement);
+        request.settled = Some(settlement);
+        self.db.save_request(&request)?;
+        self.log_request("request.settled", &request)?;
+        self.amend(request.card, |card| {
+            card.close(line.clone());
+            card.obsolete = true;
+        })?;
+        Ok(line)
+    }
+
+    fn log_request(&self, event: &str, request: &Request) -> Result<()> {
+        let session = self.session_of(request)?;
+        let open = session.as_ref().map_or(Ok(Vec::new()), |session| self.db.open_requests_of(&session.id))?;
+        let open = if request.settled.is_none() { std::slice::from_ref(request) } else { &open };
+        let data = json!({
+            "request": views::request(request, session.as_ref()),
+            "session": session.map(|session| views::session(&session, open)),
+        });
+        self.log(event, request.session.as_deref(), data)
+    }
+
+    /// A tool finished. If it is one that was asked about, the desk said yes.
+    pub(super) fn tool_ran(&self, session: &Session, call: &ToolCall, subagent: &Option<Subagent>) -> Result<()> {
+        let is_it = |request: &Request| request.call.key == call.key && request.subagent == *subagent;
+        if let Some(request) = self.db.open_requests_of(&session.id)?.into_iter().find(is_it) {
+            self.settle(request, Decision::Desk { ran: true }, Actor::desk())?;
+        }
+        Ok(())
+    }
+
+    /// Whatever that agent or subagent still had open was dealt with in the terminal.
+    pub(super) fn turn_is_over(&self, session: &Session, subagent: &Option<Subagent>) -> Result<()> {
+        let id = |subagent: &Option<Subagent>| subagent.as_ref().map(|subagent| subagent.id.clone());
+        for request in self.db.open_requests_of(&session.id)? {
+            if id(&request.subagent) == id(subagent) {
+                self.settle(request, Decision::Desk { ran: false }, Actor::desk())?;
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn outcome_line(&self, settlement: &Settlement) -> String {
+        let (key, detail) = match &settlement.decision {
+            Decision::Allow => ("allowed", None),
+            Decision::AcceptEdits => ("allowed_edits", None),
+            Decision::Remember { rules, always } => {
+                let rules: Vec<String> = rules.iter().map(ToString::to_string).collect();
+                (if *always { "allowed_always" } else { "allowed_session" }, Some(rules.join(", ")))
+            }
+            Decision::Deny { reason, stop } => (if *stop { "denied_stopped" } else { "denied" }, reason.clone()),
+            Decision::Answers(answers) => ("answered", Some(answers.join(" · "))),
+            Decision::Desk { ran: true } => ("desk_allowed", None),
+            Decision::Desk { ran: false } => ("desk_answered", None),
+            Decision::Gone => ("gone", None),
+            Decision::Expired => ("expired", None),
+        };
+        let line = say!(self.config, key, who = settlement.by.name, channel = settlement.by.channel, detail = detail);
+        self.config.mask(&line)
+    }
+}

@@ -1,0 +1,106 @@
+//! Typing one reply into a pane. Before every key, it proves again where that key will land.
+
+use super::Try;
+use crate::{
+    agents::{self, View},
+    bridge::Bridge,
+    model::{Pane, Reply, Session},
+    terminal::{Screen, process, tmux},
+};
+use anyhow::Result;
+use std::time::Duration;
+use tokio::time::{Instant, sleep};
+
+/// Someone who pressed a key this recently is still typing.
+const DESK_PAUSE: Duration = Duration::from_secs(3);
+const REDRAW_WITHIN: Duration = Duration::from_secs(4);
+
+impl Bridge {
+    pub(super) async fn type_reply(&self, session: &Session, reply: &Reply) -> Result<Try> {
+        let Some((pane, _)) = session.terminal() else { return Ok(Try::Never("reply_no_terminal")) };
+        let agent = agents::of(session.agent);
+        if tmux::idle_time(pane).await.is_some_and(|idle| idle < DESK_PAUSE) {
+            return Ok(Try::Later("queued_desk"));
+        }
+        let _step = self.under_way().await;
+        let _keyboard = self.keyboards.take(pane).await;
+        let (screen, draft) = match self.input_box(session, pane).await? {
+            Ok(found) => found,
+            Err(obstacle) => return Ok(obstacle),
+        };
+        if draft {
+            let Some(key) = agent.stash_key(&screen) else { return Ok(Try::Later("queued_draft")) };
+            if tmux::press(pane, key).await.is_err() || !self.box_becomes(session, pane, |_, draft| !draft).await? {
+                return Ok(Try::Later("queued_draft"));
+            }
+        }
+        if !self.begin_sending(reply)? {
+            return Ok(Try::Later("queued_behind"));
+        }
+        for paste in agent.pastes(&reply.message.text) {
+            let Ok((before, _)) = self.input_box(session, pane).await? else {
+                return Ok(Try::Doubt("reply_interrupted"));
+            };
+            let has_landed =
+                |after: &Screen, draft| draft && (after.cursor != before.cursor || after.lines != before.lines);
+            if tmux::paste(pane, &paste).await.is_err() {
+                return Ok(Try::Doubt("reply_interrupted"));
+            }
+            // Pastes that arrive together are joined into one. A repetitive text can scroll without looking any
+            // different, so the wait is allowed to run out.
+            self.box_becomes(session, pane, has_landed).await?;
+        }
+        // Enter is pressed once, and never blind.
+        let is_ready = self.box_becomes(session, pane, |_, draft| draft).await?;
+        Ok(if is_ready && tmux::press(pane, "Enter").await.is_ok() {
+            Try::Sent
+        } else {
+            Try::Doubt("reply_interrupted")
+        })
+    }
+
+    /// The screen and whether the box holds text, if this session's own process is at its input box.
+    async fn input_box(&self, session: &Session, pane: &Pane) -> Result<Result<(Screen, bool), Try>> {
+        let agent = agents::of(session.agent);
+        let Some(owner) = session.origin.process.filter(|owner| process::is_alive(*owner)) else {
+            return Ok(Err(Try::Never("reply_ended")));
+        };
+        // A hidden dialog counts too: it appears the moment its hook lets go.
+        if !self.store.read(|db| db.open_requests_of(&session.id))?.is_empty() {
+            return Ok(Err(Try::Later("queued_dialog")));
+        }
+        if self.keyboards.may_open_dialog(pane) {
+            return Ok(Err(Try::Later("queued_busy")));
+        }
+        let screen = match tmux::screen(pane).await {
+            Ok(screen) => screen,
+            Err(error) => {
+                tracing::warn!("{}: {error:#}", session.name);
+                return Ok(Err(Try::Never("reply_no_pane")));
+            }
+        };
+        Ok(match agent.view(&screen) {
+            _ if !process::is_foreground_of(owner, &screen.tty) => Err(Try::Later("queued_background")),
+            _ if screen.synchronized => Err(Try::Later("queued_synchronized")),
+            View::Input { draft } => Ok((screen, draft)),
+            _ => Err(Try::Later("queued_screen")),
+        })
+    }
+
+    async fn box_becomes(
+        &self,
+        session: &Session,
+        pane: &Pane,
+        wanted: impl Fn(&Screen, bool) -> bool,
+    ) -> Result<bool> {
+        let deadline = Instant::now() + REDRAW_WITHIN;
+        loop {
+            match self.input_box(session, pane).await? {
+                Ok((screen, draft)) if wanted(&screen, draft) => return Ok(true),
+                Err(Try::Never(_)) => return Ok(false),
+                _ if Instant::now() > deadline => return Ok(false),
+                _ => sleep(Duration::from_millis(15)).await,
+            }
+        }
+    }
+}

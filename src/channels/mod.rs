@@ -1,0 +1,117 @@
+//! The chat channels, behind one trait, with the outbox and the inbox that serve them all.
+
+mod commands;
+mod fit;
+mod inbox;
+mod outbox;
+mod pacer;
+mod rich;
+#[cfg(test)]
+mod samples;
+pub mod telegram;
+
+use crate::{
+    bridge::Bridge,
+    config::Config,
+    model::{Card, Verb},
+    store::Copy,
+};
+use anyhow::Result;
+use async_trait::async_trait;
+use std::{sync::Arc, time::Duration};
+use tokio::task::JoinSet;
+
+#[async_trait]
+pub trait Channel: Send + Sync {
+    fn name(&self) -> &'static str;
+
+    /// Takes in presses and messages for as long as the service runs. Each is stored before it is confirmed.
+    async fn listen(&self, bridge: &Arc<Bridge>);
+
+    /// Waits until the rate limit has room. The outbox picks a card only afterwards, so the most urgent goes first.
+    async fn ready(&self);
+
+    /// Sends the card, or brings the copy that was sent up to date.
+    async fn show(&self, parcel: &mut Parcel<'_>) -> Result<(), SendError>;
+
+    /// For `doctor`: a line on what works, or an error that says how to mend it.
+    async fn check(&self) -> Result<String>;
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum SendError {
+    /// The card stays queued.
+    #[error("{why}")]
+    Later { why: String, after: Option<Duration> },
+    /// The service will never take it in this form.
+    #[error("{0}")]
+    Rejected(String),
+}
+
+impl SendError {
+    fn later(why: impl Into<String>) -> Self {
+        Self::Later { why: why.into(), after: None }
+    }
+}
+
+impl From<anyhow::Error> for SendError {
+    fn from(error: anyhow::Error) -> Self {
+        Self::later(format!("{error:#}"))
+    }
+}
+
+/// A card on its way out through one channel.
+pub struct Parcel<'a> {
+    bridge: &'a Bridge,
+    config: Arc<Config>,
+    card: Card,
+    copy: Copy,
+}
+
+impl Parcel<'_> {
+    fn token(&self, verb: &Verb) -> Result<String> {
+        self.bridge.store.write(|db| db.button_token(self.copy.card, &self.copy.channel, verb))
+    }
+
+    fn has_sent(&self, part: &str) -> bool {
+        self.copy.handle.parts.iter().any(|sent| sent == part)
+    }
+
+    /// Records a message that went out: a named part, or else the one that carries the buttons.
+    fn sent(&mut self, part: Option<&str>, message: &str) -> Result<()> {
+        match part {
+            Some(part) => self.copy.handle.parts.push(part.into()),
+            None => self.copy.handle.message = Some(message.into()),
+        }
+        self.bridge.store.write(|db| {
+            db.link_message(&self.copy.channel, message, self.copy.card)?;
+            // Quoting one's own earlier message continues with the same session.
+            if let Some(own) =
+                self.card.to.as_ref().and_then(|to| to.message.as_ref()).filter(|_| self.card.session.is_some())
+            {
+                db.link_message(&self.copy.channel, own, self.copy.card)?;
+            }
+            db.save_handle(&self.copy)
+        })
+    }
+}
+
+pub fn configured(config: &Config) -> Result<Vec<Arc<dyn Channel>>> {
+    let mut channels: Vec<Arc<dyn Channel>> = Vec::new();
+    if let Some(section) = config.telegram.as_ref().filter(|section| section.chat_id.is_some()) {
+        channels.push(Arc::new(telegram::Telegram::new(section)?));
+    }
+    Ok(channels)
+}
+
+/// Each channel has workers of its own, so a slow one delays no other.
+pub fn spawn(bridge: &Arc<Bridge>, channel: Arc<dyn Channel>, workers: &mut JoinSet<()>) {
+    workers.spawn(outbox::run(bridge.clone(), channel.clone()));
+    workers.spawn(inbox::run(bridge.clone(), channel.clone()));
+    let bridge = bridge.clone();
+    workers.spawn(async move { channel.listen(&bridge).await });
+}
+
+fn log_stranger(channel: &str, id: &str) {
+    tracing::warn!("{channel}: ignored a stranger with the id {id}; allowed_users lists who may answer");
+}

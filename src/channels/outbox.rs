@@ -1,0 +1,52 @@
+//! Brings one channel's copies of the cards up to date, most urgent first.
+
+use super::{Channel, Parcel, SendError};
+use crate::{
+    bridge::{Bridge, survive},
+    net::Backoff,
+    store::{Copy, Topic},
+};
+use anyhow::Result;
+use std::{sync::Arc, time::Duration};
+
+pub async fn run(bridge: Arc<Bridge>, channel: Arc<dyn Channel>) {
+    let mut watch = bridge.store.watch(Topic::Outbox);
+    let mut backoff = Backoff::default();
+    loop {
+        channel.ready().await;
+        match bridge.store.read(|db| db.next_copy(channel.name())) {
+            Ok(Some(copy)) => survive(deliver(&bridge, &*channel, copy, &mut backoff).await).await,
+            Ok(None) => watch.changed().await,
+            Err(error) => survive(Err(error)).await,
+        }
+    }
+}
+
+async fn deliver(bridge: &Bridge, channel: &dyn Channel, copy: Copy, backoff: &mut Backoff) -> Result<()> {
+    let card = bridge.store.read(|db| db.card(copy.card))?;
+    let Some(card) = card.filter(|card| !card.obsolete || copy.handle != Default::default()) else {
+        return bridge.store.write(|db| db.copy_shown(&copy));
+    };
+    let part = format!("{} sending", channel.name());
+    let mut parcel = Parcel { bridge, config: bridge.config(), card, copy };
+    let step = bridge.under_way().await;
+    let shown = channel.show(&mut parcel).await;
+    drop(step);
+    match shown {
+        Ok(()) => {
+            backoff.reset();
+            bridge.health.fine(&part);
+        }
+        Err(SendError::Rejected(why)) => {
+            bridge.health.trouble(&part, format!("a card was refused: {}", parcel.config.mask(&why)))
+        }
+        Err(SendError::Later { why, after }) => {
+            bridge.health.trouble(&part, parcel.config.mask(&why));
+            bridge.store.write(|db| db.copy_failed(&parcel.copy))?;
+            let delay = backoff.next_delay().max(after.unwrap_or_default().min(Duration::from_secs(86400)));
+            tokio::time::sleep(delay).await;
+            return Ok(());
+        }
+    }
+    bridge.store.write(|db| db.copy_shown(&parcel.copy))
+}

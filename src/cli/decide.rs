@@ -1,0 +1,40 @@
+//! `hailer allow` and `hailer deny`.
+
+use super::output::{cell, print};
+use crate::{
+    config::Paths,
+    ipc::{calls::Call, client},
+    model::Decision,
+};
+use anyhow::Result;
+
+#[derive(clap::Args)]
+pub struct Allow {
+    /// From `hailer pending`; its first letters will do
+    id: String,
+}
+
+#[derive(clap::Args)]
+pub struct Deny {
+    /// From `hailer pending`; its first letters will do
+    id: String,
+    /// What the agent is told
+    reason: Vec<String>,
+    /// End the agent's turn as well
+    #[arg(long)]
+    stop: bool,
+}
+
+fn decide(paths: &Paths, id: String, decision: Decision) -> Result<()> {
+    print(cell(&client::call(paths, Call::Decide { id, decision })?["note"]));
+    Ok(())
+}
+
+pub fn allow(paths: &Paths, args: Allow) -> Result<()> {
+    decide(paths, args.id, Decision::Allow)
+}
+
+pub fn deny(paths: &Paths, args: Deny) -> Result<()> {
+    let reason = Some(args.reason.join(" ")).filter(|reason| !reason.trim().is_empty());
+    decide(paths, args.id, Decision::Deny { reason, stop: args.stop })
+}

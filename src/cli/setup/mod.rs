@@ -1,0 +1,61 @@
+//! `hailer setup`: the guided first run.
+
+mod draft;
+mod prompt;
+mod telegram;
+
+use super::{install, output::print};
+use crate::{
+    agents,
+    config::Paths,
+    ipc::{calls::Call, client},
+    model::AgentKind,
+    terminal::process::find_program,
+};
+use anyhow::Result;
+use clap::ValueEnum;
+use draft::Draft;
+use std::time::Duration;
+
+/// How long a pairing code is good for.
+const PAIR_WITHIN: Duration = Duration::from_secs(15 * 60);
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The channel's server, if it is not the usual one
+    #[arg(long, value_name = "URL")]
+    api_url: Option<String>,
+}
+
+pub fn run(paths: &Paths, args: Args) -> Result<()> {
+    // The owner that it pairs with can approve anything.
+    let is_running = client::call(paths, Call::Status).is_ok();
+    if is_running {
+        client::call(paths, Call::Pending)?;
+    }
+    let mut draft = Draft::open(paths)?;
+    super::block_on(telegram::run(&mut draft, args.api_url))?;
+
+    for kind in AgentKind::value_variants() {
+        let is_likely = *kind == AgentKind::Claude || find_program(kind.as_str()).is_some();
+        if is_likely && prompt::confirm(&format!("Add hailer's hooks to {}?", agents::of(*kind).title()))? {
+            offer(paths, kind.as_str());
+        }
+    }
+    if is_running {
+        print("Restart the service to apply this.");
+    } else if prompt::confirm("Run hailer as a service, now and at every login?")? {
+        offer(paths, "service");
+    } else {
+        print("Start it yourself with `hailer serve`.");
+    }
+    print("Done. `hailer doctor` checks it all at any time.");
+    Ok(())
+}
+
+/// One step that fails is no reason to lose the rest.
+fn offer(paths: &Paths, target: &str) {
+    if let Err(error) = install::install(paths, &install::Args { target: target.into(), ..Default::default() }) {
+        eprintln!("hailer: {error:#}");
+    }
+}

@@ -1,0 +1,98 @@
+//! The config file. Every section is optional.
+
+mod channels;
+pub mod encoding;
+pub mod paths;
+mod problem;
+mod values;
+mod wording;
+
+pub use channels::*;
+pub use paths::Paths;
+pub use values::*;
+pub(crate) use wording::say;
+
+use crate::model::{CardKind, text};
+use anyhow::Result;
+use problem::Problem;
+use serde::Deserialize;
+use std::path::Path;
+use wording::{Language, Wording};
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Config {
+    pub language: Language,
+    /// The machine's name on cards.
+    pub host: Option<String>,
+    pub proxy: Option<Secret>,
+    /// How long history is kept.
+    pub keep: Span,
+    pub telegram: Option<Telegram>,
+    #[serde(skip)]
+    pub wording: Wording,
+}
+
+impl Default for Config {
+    fn default() -> Self {
+        Self {
+            language: Language::default(),
+            host: None,
+            proxy: None,
+            keep: Span::secs(30 * 86400),
+            telegram: None,
+            wording: Wording::default(),
+        }
+    }
+}
+
+impl Config {
+    pub fn load(paths: &Paths) -> Result<Self> {
+        Self::parse(&encoding::read_text(&paths.config())?.unwrap_or_default(), paths)
+    }
+
+    pub fn parse(source: &str, paths: &Paths) -> Result<Self> {
+        let file = paths.config();
+        let mut config: Self =
+            toml::from_str(source).map_err(|error| problem::explain_syntax(&error, &file, source))?;
+        config.finish(&paths.config_dir).map_err(|problem| problem.explain(&file, source))?;
+        config.wording = Wording::load(config.language, &paths.config_dir)?;
+        Ok(config)
+    }
+
+    /// Reads the secrets kept elsewhere, and checks what types alone cannot.
+    fn finish(&mut self, base: &Path) -> Result<(), Problem> {
+        check_proxy(&self.proxy)?;
+        Problem::unless(self.keep.0.as_secs() >= 3600, "keep", r#"must be an hour or more, such as "30d""#)?;
+        if let Some(telegram) = &mut self.telegram {
+            telegram.finish(base).map_err(|problem| problem.within("telegram"))?;
+            telegram.proxy = telegram.proxy.take().or_else(|| self.proxy.clone());
+        }
+        Ok(())
+    }
+
+    /// The paired channels, each with the kinds of card that it chose.
+    fn channels(&self) -> impl Iterator<Item = (&'static str, &Option<Vec<CardKind>>)> {
+        let telegram = self.telegram.iter().filter(|section| section.chat_id.is_some());
+        telegram.map(|section| ("telegram", &section.cards))
+    }
+
+    pub fn channel_names(&self) -> impl Iterator<Item = &'static str> {
+        self.channels().map(|channel| channel.0)
+    }
+
+    pub fn channels_for(&self, kind: CardKind) -> Vec<&'static str> {
+        let wanted = self.channels().filter(|(_, kinds)| kinds.as_ref().is_none_or(|kinds| kinds.contains(&kind)));
+        wanted.map(|(name, _)| name).collect()
+    }
+
+    fn secrets(&self) -> impl Iterator<Item = &Secret> {
+        self.telegram.iter().map(|section| &section.token)
+    }
+
+    /// Masks hailer's own secrets and anything else that looks like one.
+    pub fn mask(&self, text: &str) -> String {
+        let own = self.secrets().map(Secret::expose).filter(|secret| secret.len() >= 8 && text.contains(secret));
+        text::mask(&own.fold(text.to_owned(), |text, secret| text.replace(secret, "•••")))
+    }
+}

@@ -1,0 +1,14 @@
+mod agents;
+mod bridge;
+mod channels;
+mod cli;
+mod config;
+mod ipc;
+mod model;
+mod net;
+mod store;
+mod terminal;
+
+fn main() -> std::process::ExitCode {
+    cli::main()
+}

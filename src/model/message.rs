@@ -1,0 +1,58 @@
+use super::{Actor, Card, CardId, Recipient, Time};
+use serde::{Deserialize, Serialize};
+
+/// Something the owner wrote, from any channel.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Message {
+    pub from: Actor,
+    /// The channel's id for it, for quoting it back.
+    pub id: Option<String>,
+    /// The channel's id for the message that it quotes.
+    pub quotes: Option<String>,
+    pub text: String,
+}
+
+impl Message {
+    pub fn sender(&self) -> Recipient {
+        Recipient { channel: self.from.channel.clone(), message: self.id.clone() }
+    }
+
+    /// Addresses a card to whoever wrote this. They are looking at the chat, so it makes no sound.
+    pub fn answer(&self, card: Card) -> Card {
+        Card { to: Some(self.sender()), silent: true, ..card }
+    }
+}
+
+/// A message on its way into a session.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Reply {
+    pub id: String,
+    pub session: String,
+    pub message: Message,
+    pub created_at: Time,
+    pub state: ReplyState,
+    /// What the sender was last told.
+    pub note: String,
+    pub receipt: Option<CardId>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum ReplyState {
+    #[default]
+    Queued,
+    /// Stored before the first key, so that a crash can never lead to typing it twice.
+    Sending,
+    Delivered,
+    /// It may or may not have arrived.
+    Unconfirmed,
+    Failed,
+}
+
+impl ReplyState {
+    pub fn is_open(self) -> bool {
+        matches!(self, Self::Queued | Self::Sending)
+    }
+}

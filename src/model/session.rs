@@ -1,0 +1,87 @@
+use super::{CardId, Time};
+use serde::{Deserialize, Serialize};
+use std::path::PathBuf;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "snake_case")]
+pub enum AgentKind {
+    #[default]
+    Claude,
+}
+
+impl AgentKind {
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Claude => "claude",
+        }
+    }
+}
+
+/// A pid with its start time, so that a reused pid is never taken for the same process.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Process {
+    pub pid: i32,
+    pub started: u64,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Pane {
+    pub socket: PathBuf,
+    pub id: String,
+}
+
+/// Where an agent runs, as seen from inside its hook.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Origin {
+    pub process: Option<Process>,
+    pub pane: Option<Pane>,
+    pub project: Option<PathBuf>,
+    /// No person can type to it: `claude -p` and the like.
+    pub headless: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum State {
+    Working,
+    #[default]
+    Waiting,
+    Failed,
+    Ended,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Session {
+    pub id: String,
+    pub name: String,
+    pub agent: AgentKind,
+    /// The agent's own session id. It changes on `/clear`; ours does not.
+    pub conversation: String,
+    pub host: String,
+    pub project: PathBuf,
+    pub transcript_path: Option<PathBuf>,
+    pub origin: Origin,
+    /// Started by another agent, which is the one that waits for it.
+    pub nested: bool,
+    pub state: State,
+    pub since: Time,
+    pub seen_at: Time,
+    pub turn_started: Option<Time>,
+    pub last_message: String,
+    pub last_tool: Option<String>,
+    /// The card that announced the current wait.
+    pub wait_card: Option<CardId>,
+}
+
+impl Session {
+    pub fn is_live(&self) -> bool {
+        self.state != State::Ended
+    }
+
+    /// The pane and the process that must own it before anything is typed there.
+    pub fn terminal(&self) -> Option<(&Pane, Process)> {
+        self.origin.pane.as_ref().zip(self.origin.process)
+    }
+}

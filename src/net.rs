@@ -1,0 +1,50 @@
+//! The HTTP client, and retry delays, for everything that talks to the outside.
+
+use crate::config::{HttpUrl, Secret};
+use anyhow::{Context, Result, anyhow};
+use std::time::Duration;
+
+/// A client for the server at `target`. Without `proxy`, the usual variables (`HTTPS_PROXY`, `ALL_PROXY`,
+/// `NO_PROXY`) apply.
+pub fn client(target: &HttpUrl, proxy: Option<&Secret>) -> Result<reqwest::ClientBuilder> {
+    let builder = reqwest::Client::builder()
+        .user_agent(concat!("hailer/", env!("CARGO_PKG_VERSION")))
+        .connect_timeout(Duration::from_secs(10))
+        .tcp_keepalive(Duration::from_secs(60))
+        .redirect(reqwest::redirect::Policy::none())
+        .pool_max_idle_per_host(2)
+        // Loading the system's certificates is most of what a client costs.
+        .tls_built_in_root_certs(target.0.scheme() == "https" || proxy.is_some());
+    Ok(match proxy {
+        Some(proxy) => {
+            builder.proxy(reqwest::Proxy::all(proxy.expose()).ok().context("the proxy address is not valid")?)
+        }
+        None => builder,
+    })
+}
+
+/// Why a call failed, without its URL: that often holds a secret.
+pub fn cause(error: &reqwest::Error) -> anyhow::Error {
+    let root = std::iter::successors(std::error::Error::source(error), |cause| cause.source()).last();
+    match root {
+        _ if error.is_timeout() => anyhow!("no answer in time"),
+        Some(root) => anyhow!("{root}"),
+        None => anyhow!("the request failed"),
+    }
+}
+
+/// Doubles from a quarter of a second to half a minute, with jitter.
+#[derive(Default)]
+pub struct Backoff(u32);
+
+impl Backoff {
+    pub fn next_delay(&mut self) -> Duration {
+        let delay = Duration::from_millis(250 << self.0).min(Duration::from_secs(30));
+        self.0 = (self.0 + 1).min(8);
+        delay.mul_f64(0.8 + fastrand::f64() * 0.2)
+    }
+
+    pub fn reset(&mut self) {
+        self.0 = 0;
+    }
+}

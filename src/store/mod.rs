@@ -1,0 +1,131 @@
+//! SQLite. Every change is one transaction, and its commit wakes the workers that it concerns.
+
+mod cards;
+mod events;
+mod inbox;
+mod open;
+mod outbox;
+mod prune;
+mod replies;
+mod requests;
+mod sessions;
+mod settings;
+mod timers;
+
+pub use events::EventFilter;
+pub use outbox::Copy;
+pub use timers::Timer;
+
+use anyhow::{Context, Result};
+use rusqlite::{Connection, Params, TransactionBehavior, types::FromSql};
+use serde::{Serialize, de::DeserializeOwned};
+use std::{
+    cell::Cell,
+    sync::{Mutex, MutexGuard, PoisonError},
+};
+use tokio::sync::watch;
+
+/// What a worker can wait on.
+#[derive(Clone, Copy)]
+pub enum Topic {
+    Outbox,
+    Inbox,
+    Requests,
+    Replies,
+    Events,
+    Timers,
+}
+
+const TOPICS: usize = Topic::Timers as usize + 1;
+
+pub struct Store {
+    connection: Mutex<Connection>,
+    topics: [watch::Sender<()>; TOPICS],
+}
+
+/// The queries, one file for each table.
+pub struct Db<'a> {
+    connection: &'a Connection,
+    touched: Cell<[bool; TOPICS]>,
+}
+
+/// Resolves whenever its topic has changed since it last did.
+pub struct Watch(watch::Receiver<()>);
+
+impl Watch {
+    pub async fn changed(&mut self) {
+        // The sender lives in the store, which outlives every worker.
+        let _ = self.0.changed().await;
+    }
+
+    /// Waits for a change, but no longer than `limit`.
+    pub async fn changed_within(&mut self, limit: std::time::Duration) {
+        let _ = tokio::time::timeout(limit, self.changed()).await;
+    }
+}
+
+impl Store {
+    fn lock(&self) -> MutexGuard<'_, Connection> {
+        // A panic rolls its transaction back, so the connection is still sound.
+        self.connection.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn read<T>(&self, query: impl FnOnce(&Db) -> Result<T>) -> Result<T> {
+        query(&Db { connection: &self.lock(), touched: Cell::default() })
+    }
+
+    pub fn write<T>(&self, change: impl FnOnce(&Db) -> Result<T>) -> Result<T> {
+        const FAILED: &str = "cannot write to the database";
+        let mut connection = self.lock();
+        let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate).context(FAILED)?;
+        let db = Db { connection: &transaction, touched: Cell::default() };
+        let value = change(&db)?;
+        let touched = db.touched.get();
+        transaction.commit().context(FAILED)?;
+        drop(connection);
+        for (topic, _) in self.topics.iter().zip(touched).filter(|(_, touched)| *touched) {
+            topic.send_replace(());
+        }
+        Ok(value)
+    }
+
+    pub fn watch(&self, topic: Topic) -> Watch {
+        Watch(self.topics[topic as usize].subscribe())
+    }
+}
+
+impl Db<'_> {
+    fn touch(&self, topic: Topic) {
+        let mut touched = self.touched.get();
+        touched[topic as usize] = true;
+        self.touched.set(touched);
+    }
+
+    fn run(&self, sql: &str, params: impl Params) -> Result<usize> {
+        Ok(self.connection.prepare_cached(sql)?.execute(params)?)
+    }
+
+    fn rows<T>(&self, sql: &str, params: impl Params, read: impl Fn(&rusqlite::Row) -> Result<T>) -> Result<Vec<T>> {
+        self.connection.prepare_cached(sql)?.query_and_then(params, read)?.collect()
+    }
+
+    fn value<T: FromSql>(&self, sql: &str, params: impl Params) -> Result<Option<T>> {
+        Ok(self.rows(sql, params, |row| Ok(row.get::<_, Option<T>>(0)?))?.pop().flatten())
+    }
+
+    fn bodies<T: DeserializeOwned>(&self, sql: &str, params: impl Params) -> Result<Vec<T>> {
+        self.rows(sql, params, |row| from_json(row, 0))
+    }
+
+    fn body<T: DeserializeOwned>(&self, sql: &str, params: impl Params) -> Result<Option<T>> {
+        Ok(self.bodies(sql, params)?.pop())
+    }
+}
+
+fn to_json(value: &impl Serialize) -> Result<String> {
+    Ok(serde_json::to_string(value)?)
+}
+
+fn from_json<T: DeserializeOwned>(row: &rusqlite::Row, column: usize) -> Result<T> {
+    serde_json::from_str(row.get_ref(column)?.as_str()?).context("a stored row cannot be read")
+}

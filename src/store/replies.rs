@@ -1,0 +1,34 @@
+use super::{Db, Topic, to_json};
+use crate::model::Reply;
+use anyhow::Result;
+use rusqlite::params;
+
+impl Db<'_> {
+    pub fn save_reply(&self, reply: &Reply) -> Result<()> {
+        self.touch(Topic::Replies);
+        self.run(
+            "INSERT INTO replies VALUES (?1, ?2, ?3, ?4, ?5) ON CONFLICT DO UPDATE SET open = ?3, body = ?5",
+            params![
+                reply.id,
+                reply.session,
+                reply.state.is_open(),
+                reply.created_at.timestamp_millis(),
+                to_json(reply)?
+            ],
+        )?;
+        Ok(())
+    }
+
+    pub fn reply(&self, id: &str) -> Result<Option<Reply>> {
+        self.body("SELECT body FROM replies WHERE id = ?", [id])
+    }
+
+    /// In the order they came.
+    pub fn open_replies_of(&self, session: &str) -> Result<Vec<Reply>> {
+        self.bodies("SELECT body FROM replies WHERE open AND session_id = ? ORDER BY rowid", [session])
+    }
+
+    pub fn sessions_with_open_replies(&self) -> Result<Vec<String>> {
+        self.rows("SELECT DISTINCT session_id FROM replies WHERE open", [], |row| Ok(row.get(0)?))
+    }
+}

@@ -1,0 +1,34 @@
+use super::{Db, Topic, from_json, to_json};
+use crate::model::{CardId, Time};
+use anyhow::Result;
+use rusqlite::params;
+use serde::{Deserialize, Serialize};
+
+/// Something to do later. Timers are stored, so a restart delays one but never loses it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Timer {
+    /// Send a held card, unless its owner is still at the desk.
+    Release(CardId),
+    Remind(String),
+    Expire(String),
+}
+
+impl Db<'_> {
+    pub fn set_timer(&self, due: Time, timer: &Timer) -> Result<()> {
+        self.touch(Topic::Timers);
+        self.run("INSERT INTO timers (due, body) VALUES (?, ?)", params![due.timestamp_millis(), to_json(timer)?])
+            .map(drop)
+    }
+
+    pub fn next_timer(&self) -> Result<Option<(i64, Time, Timer)>> {
+        let read = |row: &rusqlite::Row| {
+            Ok((row.get(0)?, Time::from_timestamp_millis(row.get(1)?).unwrap_or_default(), from_json(row, 2)?))
+        };
+        Ok(self.rows("SELECT id, due, body FROM timers ORDER BY due, id LIMIT 1", [], read)?.pop())
+    }
+
+    pub fn clear_timer(&self, id: i64) -> Result<()> {
+        self.run("DELETE FROM timers WHERE id = ?", [id]).map(drop)
+    }
+}

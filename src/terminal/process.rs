@@ -1,0 +1,87 @@
+//! Who a process is, where it came from, and whether it holds a terminal.
+
+use crate::model::Process;
+use std::{os::unix::fs::MetadataExt, path::Path};
+
+#[derive(Clone, Debug)]
+pub struct Info {
+    pub process: Process,
+    pub parent: i32,
+    pub name: String,
+    /// The device number of its controlling terminal.
+    terminal: u64,
+    in_foreground: bool,
+}
+
+/// None once it has exited, even while it lingers as a zombie.
+#[cfg(target_os = "linux")]
+pub fn info(pid: i32) -> Option<Info> {
+    let stat = std::fs::read(format!("/proc/{pid}/stat")).ok()?;
+    let stat = String::from_utf8_lossy(&stat);
+    // The name may itself hold spaces and brackets.
+    let (name, rest) = stat.split_once('(')?.1.rsplit_once(')')?;
+    let fields: Vec<&str> = rest.split_whitespace().collect();
+    let [state, parent, group, _, terminal, foreground, ..] = fields[..] else { return None };
+    (!matches!(state, "Z" | "X")).then_some(Info {
+        process: Process { pid, started: fields.get(19)?.parse().ok()? },
+        parent: parent.parse().ok()?,
+        name: name.into(),
+        terminal: u64::from(terminal.parse::<i32>().ok()?.cast_unsigned()),
+        in_foreground: group == foreground && state != "T",
+    })
+}
+
+#[cfg(target_os = "macos")]
+pub fn info(pid: i32) -> Option<Info> {
+    let size = size_of::<libc::proc_bsdinfo>() as i32;
+    // SAFETY: the struct is plain data, and the kernel writes at most `size` bytes of it.
+    let bsd = unsafe {
+        let mut bsd: libc::proc_bsdinfo = std::mem::zeroed();
+        (libc::proc_pidinfo(pid, libc::PROC_PIDTBSDINFO, 0, (&raw mut bsd).cast(), size) == size).then_some(bsd)?
+    };
+    let name: Vec<u8> = bsd.pbi_comm.iter().take_while(|c| **c != 0).map(|c| *c as u8).collect();
+    (bsd.pbi_status != libc::SZOMB).then(|| Info {
+        process: Process { pid, started: bsd.pbi_start_tvsec * 1_000_000 + bsd.pbi_start_tvusec },
+        parent: bsd.pbi_ppid as i32,
+        name: String::from_utf8_lossy(&name).into(),
+        terminal: u64::from(bsd.e_tdev),
+        in_foreground: bsd.pbi_pgid == bsd.e_tpgid && bsd.pbi_status != libc::SSTOP,
+    })
+}
+
+pub fn identify(pid: i32) -> Option<Process> {
+    info(pid).map(|info| info.process)
+}
+
+pub fn own_pid() -> i32 {
+    std::process::id().cast_signed()
+}
+
+pub fn own_uid() -> u32 {
+    // SAFETY: geteuid takes nothing and cannot fail.
+    unsafe { libc::geteuid() }
+}
+
+pub fn is_alive(process: Process) -> bool {
+    identify(process.pid) == Some(process)
+}
+
+/// The process itself, then its parent, and so on up.
+pub fn lineage(pid: i32) -> impl Iterator<Item = Info> {
+    std::iter::successors(info(pid), |child| info(child.parent)).take(256)
+}
+
+/// Whether keys typed at `tty` now would reach this very process.
+pub fn is_foreground_of(process: Process, tty: &Path) -> bool {
+    let Ok(device) = tty.metadata() else { return false };
+    info(process.pid)
+        .is_some_and(|info| info.process == process && info.in_foreground && info.terminal == device.rdev())
+}
+
+/// Where a shell would find `program`.
+pub fn find_program(program: impl AsRef<Path>) -> Option<std::path::PathBuf> {
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    let is_runnable =
+        |file: &std::path::PathBuf| file.metadata().is_ok_and(|found| found.is_file() && found.mode() & 0o111 != 0);
+    std::env::split_paths(&path).map(|dir| dir.join(&program)).find(is_runnable)
+}

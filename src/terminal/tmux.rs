@@ -1,0 +1,86 @@
+//! tmux, always addressed by socket and pane id.
+
+use super::Screen;
+use crate::model::{Pane, random_id};
+use anyhow::{Context, Result, bail, ensure};
+use std::{path::Path, process::Stdio, time::Duration};
+use tmux_interface::{
+    CapturePane, CopyMode, DisplayMessage, ListClients, LoadBuffer, PasteBuffer, SendKeys, Tmux, TmuxCommand,
+};
+use tokio::io::AsyncWriteExt;
+
+const TIMEOUT: Duration = Duration::from_secs(5);
+
+/// The pane that this process runs in, by its environment.
+pub fn own_pane() -> Option<Pane> {
+    // "socket,server pid,session"; the socket's path may hold commas.
+    let socket = std::env::var("TMUX").ok()?.rsplitn(3, ',').last()?.to_owned();
+    let id = std::env::var("TMUX_PANE").ok()?;
+    let is_pane_id = id.strip_prefix('%').is_some_and(|number| number.parse::<u32>().is_ok());
+    (is_pane_id && !socket.is_empty()).then(|| Pane { socket: socket.into(), id })
+}
+
+/// Runs the commands in one tmux call, so that nothing else happens between them.
+async fn run(socket: &Path, commands: Vec<TmuxCommand<'_>>, input: Option<&str>) -> Result<String> {
+    // -u: under systemd there is often no locale, and tmux would replace all that is not ASCII.
+    let tmux = Tmux::new().force_utf8().socket_path(socket.to_string_lossy());
+    let mut command = tokio::process::Command::from(commands.into_iter().fold(tmux, Tmux::add_command).into_command());
+    let stdin = if input.is_some() { Stdio::piped() } else { Stdio::null() };
+    command.stdin(stdin).stdout(Stdio::piped()).stderr(Stdio::piped()).kill_on_drop(true);
+    let call = async {
+        let mut child = command.spawn().context("cannot run tmux; is it on the service's PATH?")?;
+        if let Some((mut stdin, input)) = child.stdin.take().zip(input) {
+            stdin.write_all(input.as_bytes()).await?;
+        }
+        anyhow::Ok(child.wait_with_output().await?)
+    };
+    let output = tokio::time::timeout(TIMEOUT, call).await.context("tmux does not answer")??;
+    ensure!(output.status.success(), "tmux: {}", String::from_utf8_lossy(&output.stderr).trim());
+    Ok(String::from_utf8_lossy(&output.stdout).into_owned())
+}
+
+fn describe<'a>(pane: &'a Pane, format: &'a str) -> TmuxCommand<'a> {
+    DisplayMessage::new().print().target_pane(&pane.id).message(format).build()
+}
+
+pub async fn screen(pane: &Pane) -> Result<Screen> {
+    let state = describe(pane, "#{cursor_x} #{cursor_y} #{pane_in_mode} #{pane_synchronized} #{pane_tty}");
+    let capture = CapturePane::new().stdout().escape_sequences().target_pane(&pane.id).build();
+    let output = run(&pane.socket, vec![state, capture], None).await?;
+    let (state, capture) = output.split_once('\n').unwrap_or_default();
+    let [x, y, mode, synchronized, tty] = state.split(' ').collect::<Vec<_>>()[..] else { bail!("tmux: no such pane") };
+    Ok(Screen {
+        cursor: (x.parse()?, y.parse()?),
+        in_copy_mode: mode != "0",
+        synchronized: synchronized == "1",
+        tty: tty.into(),
+        ..Screen::from_capture(capture)
+    })
+}
+
+/// A bracketed paste.
+pub async fn paste(pane: &Pane, text: &str) -> Result<()> {
+    let buffer = format!("hailer-{}", random_id(8));
+    let load = LoadBuffer::new().buffer_name(&buffer).path("-").build();
+    let paste = PasteBuffer::new().bracket_codes().delete().buffer_name(&buffer).target_pane(&pane.id).build();
+    run(&pane.socket, vec![load, paste], Some(text)).await.map(drop)
+}
+
+/// One key, by tmux's name for it. Copy mode is left first, since it would swallow the key.
+pub async fn press(pane: &Pane, key: &str) -> Result<()> {
+    let leave = CopyMode::new().cancel().target_pane(&pane.id).build();
+    run(&pane.socket, vec![leave, SendKeys::new().target_pane(&pane.id).key(key).build()], None).await.map(drop)
+}
+
+/// How long since a key was pressed in a client that shows the pane. None when no client shows it.
+pub async fn idle_time(pane: &Pane) -> Option<Duration> {
+    let clients = ListClients::new().format("#{window_id} #{client_activity}").build();
+    let output = run(&pane.socket, vec![describe(pane, "#{window_id}"), clients], None).await.ok()?;
+    let mut lines = output.lines();
+    let window = lines.next()?;
+    let activity = lines.filter_map(|line| match line.split(' ').collect::<Vec<_>>()[..] {
+        [shown, at] if shown == window => chrono::DateTime::from_timestamp(at.parse().ok()?, 0),
+        _ => None,
+    });
+    activity.max().map(crate::model::since)
+}

@@ -1,0 +1,13 @@
+//! Black-box tests: the real binary, real tmux, real SQLite and the real agents. Run them with `make test`.
+
+mod support;
+
+mod claude;
+mod config;
+mod hook;
+mod install;
+mod local;
+mod service;
+mod setup;
+mod telegram;
+mod typing;

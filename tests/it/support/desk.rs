@@ -1,0 +1,163 @@
+//! The person's desk: a private tmux server, with the real agents in it.
+
+use super::{Rig, Run, Value, json, model::Model, tool, wait_for, wait_until};
+
+const DUMMY_KEY: &str = "sk-ant-dummy-key-for-offline-tests-000000";
+
+pub struct Desk {
+    pub rig: Rig,
+    pub model: Model,
+}
+
+pub struct Pane<'a> {
+    desk: &'a Desk,
+    pub id: String,
+}
+
+impl Desk {
+    /// The service, running, with the hooks installed as a user would install them.
+    pub fn new(config: &str) -> Self {
+        let desk = Self::prepare(config);
+        desk.rig.start();
+        desk
+    }
+
+    pub fn prepare(config: &str) -> Self {
+        let (mut rig, model) = (Rig::new(config), Model::start());
+        let env = [
+            ("ANTHROPIC_BASE_URL", model.url.as_str()),
+            ("ANTHROPIC_API_KEY", DUMMY_KEY),
+            ("CLAUDE_CODE_DISABLE_NONESSENTIAL_TRAFFIC", "1"),
+            ("DISABLE_AUTOUPDATER", "1"),
+        ];
+        rig.env.extend(env.map(|(name, value)| (name.into(), value.into())));
+        let arch = if cfg!(target_arch = "aarch64") { "arm64" } else { "x64" };
+        let claude = tool(&format!("node_modules/@anthropic-ai/claude-code-linux-{arch}/claude"));
+        std::os::unix::fs::symlink(claude, rig.path("bin/claude")).unwrap();
+        let first_run_answers = json!({
+            "hasCompletedOnboarding": true,
+            "customApiKeyResponses": { "approved": [&DUMMY_KEY[DUMMY_KEY.len() - 20..]], "rejected": [] },
+            "projects": { rig.path("project").display().to_string(): { "hasTrustDialogAccepted": true } },
+        });
+        rig.write("home/.claude.json", first_run_answers.to_string());
+
+        rig.run(&["install", "claude"]).ok();
+        Self { rig, model }
+    }
+
+    pub fn tmux(&self, arguments: &[&str], input: &str) -> String {
+        let mut tmux = self.rig.command("tmux");
+        Run::start(
+            tmux.args(["-f", "/dev/null", "-S"]).arg(self.rig.path("tmux.sock")).args(arguments),
+            input.as_bytes(),
+        )
+        .end()
+        .out
+    }
+
+    /// A shell in a session of its own. It reads no profile, which would put the machine's own programs on its PATH.
+    pub fn shell(&self) -> Pane<'_> {
+        let new =
+            ["new-session", "-d", "-x", "120", "-y", "40", "-P", "-F", "#{pane_id}", "bash", "--noprofile", "--norc"];
+        let pane = Pane { desk: self, id: self.tmux(&new, "").trim().into() };
+        pane.shows("bash-");
+        pane
+    }
+
+    /// Started from a shell, as a person would.
+    pub fn claude(&self) -> Pane<'_> {
+        self.claude_with("claude --permission-mode default")
+    }
+
+    pub fn claude_with(&self, command: &str) -> Pane<'_> {
+        let pane = self.shell();
+        pane.run(command);
+        pane.shows("for agents");
+        pane.session();
+        pane
+    }
+
+    pub fn has_file(&self, name: &str) -> bool {
+        self.rig.path("project").join(name).exists()
+    }
+
+    #[track_caller]
+    pub fn await_file(&self, name: &str) {
+        wait_until(name, || self.has_file(name));
+    }
+}
+
+impl Drop for Desk {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            for pane in self.tmux(&["list-panes", "-a", "-F", "#{pane_id}"], "").lines() {
+                let screen = self.tmux(&["capture-pane", "-p", "-t", pane], "").replace("──────────", "─");
+                eprintln!(
+                    "--- pane {pane}:\n{}",
+                    screen.lines().filter(|line| !line.trim().is_empty()).collect::<Vec<_>>().join("\n")
+                );
+            }
+        }
+        self.tmux(&["kill-server"], "");
+    }
+}
+
+impl Pane<'_> {
+    pub fn tmux(&self, command: &str, arguments: &[&str]) -> String {
+        self.desk.tmux(&[&[command, "-t", &self.id], arguments].concat(), "")
+    }
+
+    pub fn keys(&self, keys: &[&str]) {
+        self.tmux("send-keys", keys);
+    }
+
+    pub fn run(&self, command: &str) {
+        self.keys(&[command, "Enter"]);
+    }
+
+    pub fn prompt(&self, text: &str) {
+        self.desk.tmux(&["load-buffer", "-b", &self.id, "-"], text);
+        self.tmux("paste-buffer", &["-p", "-d", "-b", &self.id]);
+        self.keys(&["Enter"]);
+    }
+
+    /// Has the model call a tool.
+    pub fn tool(&self, name: &str, input: Value) {
+        self.prompt(&format!("TOOL {}", json!({ "name": name, "input": input })));
+    }
+
+    pub fn bash(&self, command: &str) {
+        self.tool("Bash", json!({ "command": command }));
+    }
+
+    pub fn screen(&self) -> String {
+        self.tmux("capture-pane", &["-p"])
+    }
+
+    #[track_caller]
+    pub fn shows(&self, text: &str) {
+        wait_until(&format!("{text:?} on the screen"), || self.screen().contains(text));
+    }
+
+    /// Agents ignore keys in a dialog's first moments, so a person presses again until it goes.
+    pub fn answer_dialog(&self, text: &str, key: &str) {
+        self.shows(text);
+        let mut pressed = None::<std::time::Instant>;
+        wait_until("the dialog to close", || {
+            let is_open = self.screen().contains(text);
+            if is_open && pressed.is_none_or(|at| at.elapsed().as_secs() >= 3) {
+                self.keys(&[key]);
+                pressed = Some(std::time::Instant::now());
+            }
+            !is_open
+        });
+    }
+
+    /// Its row in `hailer sessions`.
+    #[track_caller]
+    pub fn session(&self) -> Value {
+        wait_for("the session", || {
+            self.desk.rig.list(&["sessions"]).into_iter().find(|session| session["pane"] == *self.id)
+        })
+    }
+}

@@ -1,0 +1,176 @@
+//! A scripted model, so that the real agents run offline. The prompt is the script; its last such line counts:
+//!
+//! - `TOOL {"name": "Bash", "input": {...}}` calls that tool (a list calls several)
+//! - `SAY "text"` answers with that text
+//! - `HOLD 1` answers once the test calls `release`
+//! - `FAIL 400` answers with that HTTP status
+//!
+//! Anything else, and every tool result, is answered with "heard: …".
+
+use super::{Value, json, lock, serve, wait_for};
+use axum::{
+    Json, Router,
+    extract::State,
+    http::{StatusCode, Uri},
+    response::{IntoResponse, Response},
+};
+use std::sync::{Arc, Mutex};
+
+/// One prompt or batch of tool results that reached the model.
+#[derive(Clone, Debug, Default)]
+pub struct Heard {
+    pub prompt: String,
+    pub results: String,
+    pub images: usize,
+}
+
+struct Script {
+    heard: Mutex<Vec<Heard>>,
+    released: tokio::sync::watch::Sender<bool>,
+}
+
+pub struct Model {
+    pub url: String,
+    script: Arc<Script>,
+}
+
+enum Move {
+    Say(String),
+    Call(Vec<Value>),
+    Fail(StatusCode),
+}
+
+impl Model {
+    pub fn start() -> Self {
+        let script = Arc::new(Script { heard: Mutex::default(), released: tokio::sync::watch::Sender::new(false) });
+        Self { url: serve(Router::new().fallback(handle).with_state(script.clone())), script }
+    }
+
+    pub fn heard(&self) -> Vec<Heard> {
+        lock(&self.script.heard).clone()
+    }
+
+    pub fn release(&self) {
+        self.script.released.send_replace(true);
+    }
+
+    #[track_caller]
+    pub fn prompt(&self, part: &str) -> Heard {
+        wait_for(&format!("the prompt {part:?}"), || self.heard().into_iter().find(|heard| heard.prompt.contains(part)))
+    }
+
+    #[track_caller]
+    pub fn result(&self, part: &str) -> String {
+        wait_for(&format!("the result {part:?}"), || {
+            self.heard().into_iter().find(|heard| heard.results.contains(part))
+        })
+        .results
+    }
+
+    pub fn count(&self, part: &str) -> usize {
+        self.heard().iter().filter(|heard| heard.prompt.contains(part)).count()
+    }
+}
+
+impl Drop for Model {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            self.heard()
+                .iter()
+                .for_each(|heard| eprintln!("--- model: {:.400?} {:.400?}", heard.prompt, heard.results));
+        }
+    }
+}
+
+impl Script {
+    async fn play(&self, heard: Heard) -> Move {
+        lock(&self.heard).push(heard.clone());
+        let order = heard.prompt.lines().rev().find_map(|line| {
+            let (verb, argument) = line.trim().split_once(' ')?;
+            let value = serde_json::Deserializer::from_str(argument).into_iter::<Value>().next()?.ok()?;
+            ["TOOL", "SAY", "HOLD", "FAIL"].contains(&verb).then_some((verb, value))
+        });
+        match order {
+            Some(("TOOL", Value::Array(calls))) => Move::Call(calls),
+            Some(("TOOL", call)) => Move::Call(vec![call]),
+            Some(("SAY", text)) => Move::Say(text.as_str().unwrap().into()),
+            Some(("FAIL", code)) => Move::Fail(StatusCode::from_u16(code.as_u64().unwrap() as u16).unwrap()),
+            Some(_) => {
+                self.released.subscribe().wait_for(|released| *released).await.unwrap();
+                Move::Say("released".into())
+            }
+            None => Move::Say(format!(
+                "heard: {:.300}",
+                if heard.results.is_empty() { &heard.prompt } else { &heard.results }
+            )),
+        }
+    }
+}
+
+fn list(value: &Value) -> &[Value] {
+    value.as_array().map_or(&[], Vec::as_slice)
+}
+
+fn text_of(content: &Value) -> String {
+    let texts = list(content).iter().filter_map(|block| block["text"].as_str());
+    let own = texts.filter(|text| !text.trim_start().starts_with("<system-reminder>"));
+    content.as_str().map_or_else(|| own.collect::<Vec<_>>().join("\n"), str::to_owned)
+}
+
+fn stream(events: Vec<Value>) -> Response {
+    let frame = |event: &Value| format!("event: {}\ndata: {event}\n\n", event["type"].as_str().unwrap());
+    ([("content-type", "text/event-stream")], events.iter().map(frame).collect::<String>()).into_response()
+}
+
+async fn handle(State(script): State<Arc<Script>>, uri: Uri, body: axum::body::Bytes) -> Response {
+    let request: Value = serde_json::from_slice(&body).unwrap_or_default();
+    match uri.path() {
+        "/v1/messages" => anthropic(&script, &request).await,
+        "/v1/messages/count_tokens" => Json(json!({ "input_tokens": 10 })).into_response(),
+        _ => StatusCode::NOT_FOUND.into_response(),
+    }
+}
+
+async fn anthropic(script: &Script, request: &Value) -> Response {
+    let content = &list(&request["messages"]).iter().rfind(|message| message["role"] == "user").unwrap()["content"];
+    let of_type = |kind: &'static str| list(content).iter().filter(move |block| block["type"] == kind);
+    let results: Vec<String> =
+        of_type("tool_result").map(|block| format!("result: {}", text_of(&block["content"]))).collect();
+    let heard = Heard { prompt: text_of(content), results: results.join(" | "), images: of_type("image").count() };
+    // Side requests, for titles and summaries, carry no tools.
+    let next = if list(&request["tools"]).is_empty() { Move::Say("ok".into()) } else { script.play(heard).await };
+    let id = |prefix: &str| format!("{prefix}_{:024x}", fastrand::u64(..));
+    let (blocks, stop) = match next {
+        Move::Fail(status) => {
+            let error =
+                json!({ "type": "error", "error": { "type": "invalid_request_error", "message": "scripted failure" } });
+            return (status, Json(error)).into_response();
+        }
+        Move::Say(text) => (vec![json!({ "type": "text", "text": text })], "end_turn"),
+        Move::Call(calls) => {
+            let block = |call: &Value| json!({ "type": "tool_use", "id": id("toolu"), "name": call["name"], "input": call["input"] });
+            (calls.iter().map(block).collect(), "tool_use")
+        }
+    };
+    let usage = json!({ "input_tokens": 10, "output_tokens": 5 });
+    let mut message = json!({ "id": id("msg"), "type": "message", "role": "assistant", "model": request["model"], "content": [], "usage": usage });
+    if request["stream"] != true {
+        (message["content"], message["stop_reason"]) = (blocks.into(), stop.into());
+        return Json(message).into_response();
+    }
+    let mut events = vec![json!({ "type": "message_start", "message": message })];
+    for (index, mut block) in blocks.into_iter().enumerate() {
+        let delta = match block["type"] == "text" {
+            true => json!({ "type": "text_delta", "text": std::mem::replace(&mut block["text"], json!("")) }),
+            false => {
+                json!({ "type": "input_json_delta", "partial_json": std::mem::replace(&mut block["input"], json!({})).to_string() })
+            }
+        };
+        events.push(json!({ "type": "content_block_start", "index": index, "content_block": block }));
+        events.push(json!({ "type": "content_block_delta", "index": index, "delta": delta }));
+        events.push(json!({ "type": "content_block_stop", "index": index }));
+    }
+    events.push(json!({ "type": "message_delta", "delta": { "stop_reason": stop }, "usage": usage }));
+    events.push(json!({ "type": "message_stop" }));
+    stream(events)
+}

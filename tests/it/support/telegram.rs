@@ -1,0 +1,323 @@
+//! A Telegram Bot API double that enforces the real limits. Breaking one fails the test.
+
+use super::{
+    Fault, Phone, Run, Value,
+    faults::{Faults, arguments},
+    json, lock,
+    phone::Shown,
+    serve, source, tool, wait_for,
+};
+use axum::{
+    Json, Router,
+    extract::{Path, Request, State},
+    http::StatusCode,
+    response::{IntoResponse, Response},
+    routing::post,
+};
+use std::{
+    collections::HashMap,
+    sync::{Arc, Mutex, MutexGuard},
+    time::Duration,
+};
+
+pub const TOKEN: &str = "123456789:dummy-token-for-tests-0123456789abcdef";
+pub const OWNER: i64 = 42;
+
+#[derive(Default)]
+pub struct Chat {
+    pub messages: Vec<Shown>,
+    pub files: Vec<(String, Vec<u8>)>,
+    pub calls: Vec<(String, Value)>,
+    pub updates: Vec<Value>,
+    pub next_update: i64,
+    next_message: i64,
+    answers: HashMap<String, String>,
+    violations: Vec<String>,
+}
+
+#[derive(Default)]
+struct Server {
+    chat: Mutex<Chat>,
+    faults: Faults,
+    arrived: tokio::sync::Notify,
+}
+
+pub struct Telegram {
+    pub url: String,
+    server: Arc<Server>,
+}
+
+fn user(id: i64) -> Value {
+    json!({ "id": id, "is_bot": false, "first_name": if id == OWNER { "Owner" } else { "Stranger" } })
+}
+
+fn message(chat: i64, id: i64, text: &str) -> Value {
+    json!({ "message_id": id, "date": 1_797_000_000, "chat": { "id": chat, "type": "private" }, "text": text })
+}
+
+impl Telegram {
+    pub fn start() -> Self {
+        let server = Arc::new(Server::default());
+        lock(&server.chat).next_update = 5000;
+        let router = Router::new().route("/{bot}/{method}", post(handle));
+        Self { url: serve(router.with_state(server.clone())), server }
+    }
+
+    pub fn chat(&self) -> MutexGuard<'_, Chat> {
+        lock(&self.server.chat)
+    }
+
+    pub fn push(&self, kind: &str, body: Value) {
+        let mut chat = self.chat();
+        chat.next_update += 1;
+        let update = json!({ "update_id": chat.next_update, kind: body });
+        chat.updates.push(update);
+        self.server.arrived.notify_waiters();
+    }
+
+    /// A message from `from` in their own chat, with `fields` laid over it.
+    pub fn message_from(&self, from: i64, quoting: Option<&Shown>, fields: Value) {
+        let id = self.chat().new_message_id();
+        let mut body = json!({ "message_id": id, "date": 1_797_000_000, "chat": { "id": from, "type": "private" }, "from": user(from) });
+        if let Some(card) = quoting {
+            body["reply_to_message"] = message(from, card.id.parse().unwrap(), "card");
+        }
+        body.as_object_mut().unwrap().extend(fields.as_object().unwrap().clone());
+        self.push("message", body);
+    }
+
+    /// Returns the press's id.
+    pub fn tap_as(&self, from: i64, card: &Shown, data: &str) -> String {
+        let id = fastrand::u64(..).to_string();
+        let on = message(OWNER, card.id.parse().unwrap(), "card");
+        self.push(
+            "callback_query",
+            json!({ "id": id, "from": user(from), "chat_instance": "1", "message": on, "data": data }),
+        );
+        id
+    }
+
+    #[track_caller]
+    pub fn answer_to(&self, press: &str) -> String {
+        wait_for("the press to be answered", || self.chat().answers.get(press).cloned())
+    }
+
+    /// Presses as the owner, and returns the toast.
+    #[track_caller]
+    pub fn press(&self, card: &Shown, label: &str) -> String {
+        self.answer_to(&self.tap_as(OWNER, card, card.button(label)))
+    }
+
+    pub fn calls(&self, method: &str) -> Vec<Value> {
+        self.chat().calls.iter().filter(|call| call.0 == method).map(|call| call.1.clone()).collect()
+    }
+
+    /// A second opinion on every call so far.
+    pub fn check_with_aiogram(&self) {
+        let calls = self.chat().calls.clone();
+        let mut python = std::process::Command::new(tool("python/bin/python"));
+        let checked = Run::start(
+            python.env_clear().arg(source("tests/tools/check_telegram.py")),
+            json!(calls).to_string().as_bytes(),
+        );
+        assert_eq!(checked.end().ok().trim(), calls.len().to_string());
+    }
+}
+
+impl Phone for Telegram {
+    fn config(&self) -> String {
+        format!(
+            "[telegram]\ntoken = \"{TOKEN}\"\nchat_id = {OWNER}\nallowed_users = [{OWNER}]\napi_url = \"{}\"\npace = \"5ms\"\n",
+            self.url
+        )
+    }
+
+    fn faults(&self) -> &Faults {
+        &self.server.faults
+    }
+
+    fn shown(&self) -> Vec<Shown> {
+        self.chat().messages.clone()
+    }
+
+    fn tap(&self, card: &Shown, label: &str) {
+        self.tap_as(OWNER, card, card.button(label));
+    }
+
+    fn write(&self, quoting: Option<&Shown>, text: &str) {
+        self.message_from(OWNER, quoting, json!({ "text": text }));
+    }
+}
+
+impl Drop for Telegram {
+    fn drop(&mut self) {
+        let chat = self.chat();
+        if std::thread::panicking() {
+            chat.messages
+                .iter()
+                .rev()
+                .take(12)
+                .rev()
+                .for_each(|shown| eprintln!("--- telegram: {:.700} {:?}", shown.text, shown.labels()));
+        } else {
+            assert_eq!(chat.violations, [""; 0]);
+        }
+    }
+}
+
+fn refusal(code: u16, description: &str) -> Response {
+    let mut body = json!({ "ok": false, "error_code": code, "description": description });
+    if code == 429 {
+        body["parameters"] = json!({ "retry_after": 1 });
+    }
+    (StatusCode::from_u16(code).unwrap(), Json(body)).into_response()
+}
+
+async fn handle(
+    State(server): State<Arc<Server>>,
+    Path((bot, method)): Path<(String, String)>,
+    request: Request,
+) -> Response {
+    let (body, files) = arguments(request).await;
+    match server.faults.take(&method) {
+        _ if bot != format!("bot{TOKEN}") => return refusal(401, "Unauthorized"),
+        Some(Fault::TooMany) => return refusal(429, "Too Many Requests: retry after 1"),
+        Some(Fault::Conflict) => {
+            return refusal(
+                409,
+                "Conflict: terminated by other getUpdates request; make sure that only one bot instance is running",
+            );
+        }
+        Some(fault) => return fault.respond().await,
+        None => lock(&server.chat).calls.push((method.clone(), body.clone())),
+    }
+    let result = if method == "GetUpdates" {
+        Ok(updates(&server, &body).await)
+    } else {
+        lock(&server.chat).call(&method, &body, files)
+    };
+    match result {
+        Ok(result) => Json(json!({ "ok": true, "result": result })).into_response(),
+        Err(why) => {
+            if !why.contains("not modified") && !why.contains("thread not found") {
+                lock(&server.chat).violations.push(format!("{method}: {why}"));
+            }
+            refusal(400, &format!("Bad Request: {why}"))
+        }
+    }
+}
+
+async fn updates(server: &Server, body: &Value) -> Value {
+    let deadline = tokio::time::Instant::now() + Duration::from_secs(body["timeout"].as_u64().unwrap_or(0).min(50));
+    {
+        let mut chat = lock(&server.chat);
+        // An offset confirms all that is below it. One that is beyond anything ever sent is ignored.
+        if let Some(offset) = body["offset"].as_i64().filter(|offset| *offset <= chat.next_update + 1) {
+            chat.updates.retain(|update| update["update_id"].as_i64() >= Some(offset));
+        }
+    }
+    loop {
+        let arrived = server.arrived.notified();
+        let waiting: Vec<Value> = lock(&server.chat).updates.iter().take(100).cloned().collect();
+        if !waiting.is_empty() || tokio::time::timeout_at(deadline, arrived).await.is_err() {
+            return waiting.into();
+        }
+    }
+}
+
+impl Chat {
+    fn new_message_id(&mut self) -> i64 {
+        self.next_message += 1;
+        self.next_message
+    }
+
+    fn call(&mut self, method: &str, body: &Value, files: Vec<(String, Vec<u8>)>) -> Result<Value, String> {
+        let chat = body["chat_id"].as_i64().unwrap_or_default();
+        match method {
+            "GetMe" => Ok(json!({
+                "id": 123_456_789, "is_bot": true, "first_name": "hailer", "username": "hailer_test_bot", "can_join_groups": true,
+                "can_read_all_group_messages": false, "supports_inline_queries": false, "has_main_web_app": false,
+            })),
+            "SendMessage" => {
+                let shown = Shown { id: self.new_message_id().to_string(), ..shown(body)? };
+                self.messages.push(shown.clone());
+                Ok(message(chat, self.next_message, &shown.text))
+            }
+            "EditMessageText" => {
+                let (id, new) = (body["message_id"].to_string(), shown(body)?);
+                let old = self.messages.iter_mut().find(|old| old.id == id).ok_or("message to edit not found")?;
+                if (&old.text, &old.buttons) == (&new.text, &new.buttons) {
+                    return Err("message is not modified".into());
+                }
+                (old.text, old.buttons) = (new.text, new.buttons);
+                Ok(message(chat, id.parse().unwrap(), &old.text))
+            }
+            "SendDocument" | "SendVoice" if files.iter().all(|file| (1..50 << 20).contains(&file.1.len())) => {
+                self.files.extend(files);
+                Ok(message(chat, self.new_message_id(), "file"))
+            }
+            "AnswerCallbackQuery" if units(body["text"].as_str().unwrap_or_default()) <= 200 => {
+                let toast = body["text"].as_str().unwrap_or_default().into();
+                self.answers.entry(body["callback_query_id"].as_str().unwrap().into()).or_insert(toast);
+                Ok(true.into())
+            }
+            "SetMyCommands" => Ok(true.into()),
+            _ => Err("unknown method, or arguments out of range".into()),
+        }
+    }
+}
+
+fn units(text: &str) -> usize {
+    text.encode_utf16().count()
+}
+
+fn shown(body: &Value) -> Result<Shown, String> {
+    let raw = body["text"].as_str().ok_or("message text is empty")?;
+    let text = if body["parse_mode"] == "HTML" { parse_html(raw)? } else { raw.into() };
+    if text.trim().is_empty() || units(&text) > 4096 || raw.len() > 32768 {
+        return Err("message is too long, or empty".into());
+    }
+    let rows = body["reply_markup"]["inline_keyboard"].as_array().cloned().unwrap_or_default();
+    let button = |button: &Value| {
+        (button["text"].as_str().unwrap().to_owned(), button["callback_data"].as_str().unwrap().to_owned())
+    };
+    let buttons: Vec<_> = rows.iter().flat_map(|row| row.as_array().unwrap()).map(button).collect();
+    if buttons.len() > 100 || buttons.iter().any(|(label, data)| label.is_empty() || !(1..=64).contains(&data.len())) {
+        return Err("BUTTON_DATA_INVALID".into());
+    }
+    Ok(Shown { id: String::new(), text, buttons, silent: body["disable_notification"] == true })
+}
+
+fn parse_html(html: &str) -> Result<String, String> {
+    let bad = |why: &str| format!("can't parse entities: {why} in {html}");
+    let (mut text, mut open, mut rest, mut entities) = (String::new(), Vec::<&str>::new(), html, 0);
+    while let Some(at) = rest.find(['<', '>', '&']) {
+        text.push_str(&rest[..at]);
+        let (token, after) = rest[at..]
+            .split_once(if rest[at..].starts_with('&') { ';' } else { '>' })
+            .ok_or_else(|| bad("unclosed"))?;
+        rest = after;
+        match token {
+            "&lt" => text.push('<'),
+            "&gt" => text.push('>'),
+            "&amp" => text.push('&'),
+            "&quot" => text.push('"'),
+            _ if token.starts_with("</") && open.pop() == Some(&token[2..]) => {}
+            _ => {
+                let name = token.strip_prefix('<').and_then(|tag| tag.split(' ').next()).unwrap_or_default();
+                let fits = match name {
+                    "code" => open.is_empty() || open == ["pre"],
+                    "pre" => open.is_empty(),
+                    "b" | "i" | "u" | "s" | "a" | "blockquote" => !open.contains(&"pre") && !open.contains(&"code"),
+                    _ => false,
+                };
+                entities += 1;
+                if !fits || entities > 100 {
+                    return Err(bad(token));
+                }
+                open.push(name);
+            }
+        }
+    }
+    if open.is_empty() { Ok(text + rest) } else { Err(bad("an unclosed tag")) }
+}
