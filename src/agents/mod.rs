@@ -62,10 +62,17 @@ pub fn of(kind: AgentKind) -> &'static dyn Agent {
     }
 }
 
-/// Drops the control characters that could end a paste early or act as keys.
+/// An agent runs its own `/command` even after a leading space, so such text is typed after a backslash.
+fn looks_like_command(text: &str) -> bool {
+    let word = text.split_whitespace().next().unwrap_or_default();
+    word.strip_prefix('/').is_some_and(|name| !name.contains('/'))
+}
+
+/// Drops control characters, which could end a paste early or act as keys, and invisible ones, which make Claude
+/// Code hold the prompt for review.
 pub fn typeable(text: &str) -> String {
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
-    text.chars().filter(|c| !c.is_control() || matches!(c, '\n' | '\t')).collect::<String>().trim().to_owned()
+    text.chars().filter(|c| !crate::model::text::deceives(*c) && *c != '\u{ad}').collect::<String>().trim().to_owned()
 }
 
 /// What the model is told when the owner gave no reason.

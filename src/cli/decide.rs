@@ -1,6 +1,6 @@
 //! `hailer allow` and `hailer deny`.
 
-use super::output::{cell, print};
+use super::output::{print, sentence};
 use crate::{
     config::Paths,
     ipc::{calls::Call, client},
@@ -26,7 +26,7 @@ pub struct Deny {
 }
 
 fn decide(paths: &Paths, id: String, decision: Decision) -> Result<()> {
-    print(cell(&client::call(paths, Call::Decide { id, decision })?["note"]));
+    print(sentence(&client::call(paths, Call::Decide { id, decision })?["note"]));
     Ok(())
 }
 

@@ -27,6 +27,11 @@ pub fn cell(value: &Value) -> String {
     }
 }
 
+/// One of hailer's own sentences, which may quote outside text.
+pub fn sentence(value: &Value) -> String {
+    text::reveal_prose(value.as_str().unwrap_or_default())
+}
+
 pub fn age(time: &Value) -> Value {
     serde_json::from_value::<Time>(time.clone()).map_or(Value::Null, |time| text::duration(since(time)).into())
 }

@@ -1,4 +1,4 @@
-use super::output::{cell, print, words_or_stdin};
+use super::output::{print, sentence, words_or_stdin};
 use crate::{
     config::Paths,
     ipc::{calls::Call, client},
@@ -17,9 +17,9 @@ pub struct Args {
 pub fn run(paths: &Paths, args: Args) -> Result<()> {
     let reply = client::call(paths, Call::Send { session: args.session, text: words_or_stdin(&args.text)? })?;
     match reply["state"].as_str() {
-        Some("failed" | "unconfirmed") => bail!(cell(&reply["note"])),
+        Some("failed" | "unconfirmed") => bail!(sentence(&reply["note"])),
         _ if reply["note"] == "" => print("Queued."),
-        _ => print(cell(&reply["note"])),
+        _ => print(sentence(&reply["note"])),
     }
     Ok(())
 }

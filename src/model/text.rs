@@ -41,7 +41,7 @@ pub fn duration(span: Duration) -> String {
 }
 
 /// Characters that hide or reorder text wherever they stand.
-fn deceives(c: char) -> bool {
+pub fn deceives(c: char) -> bool {
     (c.is_control() && !matches!(c, '\n' | '\t'))
         || matches!(c, '\u{61c}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}'
             | '\u{2060}'..='\u{206f}' | '\u{feff}' | '\u{fff9}'..='\u{fffb}' | '\u{e0000}'..='\u{e007f}')

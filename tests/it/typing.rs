@@ -10,8 +10,8 @@ fn awkward_text_arrives_exactly_and_once() {
     let lines: Vec<String> = (0..12).map(|number| format!("line {number}")).collect();
     let texts = [
         "!touch shell.txt",
-        "/nonsense is just text",
-        "/exit",
+        "/etc/hosts is just text",
+        "❤️ 👩\u{200d}💻",
         "ends with a backslash \\",
         "mention @project",
         "汉字, émoji 😀; $(id) `id` \"quotes\"",
@@ -24,6 +24,10 @@ fn awkward_text_arrives_exactly_and_once() {
         assert_eq!(desk.model.prompt(text).prompt.trim(), text);
         wait_until("the turn to end", || desk.rig.list(&["sessions"])[0]["state"] == "waiting");
         assert_eq!(desk.model.count(text), 1);
+    }
+    for (text, heard) in [("/exit", "\\/exit"), ("quit", "\\quit"), ("zero\u{200b}width", "zerowidth")] {
+        desk.rig.run(&["send", "project", text]).ok();
+        desk.model.prompt(heard);
     }
     desk.rig.run(&["send", "project", "a\u{1b}[201~\r!touch shell.txt"]).ok();
     desk.model.prompt("a[201~\n!touch shell.txt");
@@ -52,7 +56,8 @@ fn a_reply_waits_for_a_picker_for_shell_mode_and_for_the_foreground() {
     phone.say("after the picker");
     phone.card("shows a dialog or a menu");
     claude.keys(&["Escape"]);
-    phone.card("heard: after the picker");
+    desk.model.prompt("after the picker");
+    phone.card("is waiting");
 
     claude.keys(&["!"]);
     claude.shows("for shell mode");

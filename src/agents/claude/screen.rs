@@ -1,6 +1,9 @@
 //! Reading Claude Code's screen, and typing so that it takes text as text.
 
-use crate::{agents::View, terminal::Screen};
+use crate::{
+    agents::{self, View},
+    terminal::Screen,
+};
 
 /// A paste of about 800 characters, or of 4 line breaks, reaches the model as material instead of as the user's words.
 const PASTE_UNITS: usize = 600;
@@ -16,7 +19,9 @@ fn input_box(screen: &Screen) -> Option<std::ops::Range<usize>> {
     let (above, below) = screen.lines.split_at_checked(screen.cursor.1)?;
     let top = above.iter().rposition(|line| is_rule(line))? + 1;
     let bottom = screen.cursor.1 + below.iter().position(|line| is_rule(line))?;
-    (bottom > screen.cursor.1 && screen.lines[top].starts_with('❯')).then_some(top..bottom)
+    // A long text scrolls its `❯` away, and the rule above says "↑ 2 more".
+    let is_scrolled = screen.lines[top - 1].contains('↑') && !screen.bottom(3).any(|line| line.contains("shell mode"));
+    (bottom > screen.cursor.1 && (screen.lines[top].starts_with('❯') || is_scrolled)).then_some(top..bottom)
 }
 
 pub fn view(screen: &Screen) -> View {
@@ -36,9 +41,17 @@ pub fn has_stash(screen: &Screen) -> bool {
     hint.is_some_and(|line| line.contains("draft stashed"))
 }
 
+/// Alone in the input box, each of these quits.
+const EXIT_WORDS: &[&str] = &["exit", "quit", ":q", ":q!", ":wq", ":wq!"];
+
 pub fn pastes(text: &str) -> Vec<String> {
-    // First, `!` runs a shell and `/` a command. Last, `\` makes Enter a newline, and `@word` makes it pick a file.
-    let lead = if text.starts_with(['!', '/', '#', '&', '?']) { " " } else { "" };
+    let lead = match text {
+        _ if agents::looks_like_command(text) || EXIT_WORDS.contains(&text.to_lowercase().as_str()) => "\\",
+        // `!` would run a shell.
+        _ if text.starts_with(['!', '/', '#', '&', '?']) => " ",
+        _ => "",
+    };
+    // The closing space keeps Enter from becoming a newline after `\`, or picking a file after `@word`.
     let mut pastes = vec![String::new()];
     let (mut units, mut breaks) = (0, 0);
     for c in format!("{lead}{text} ").chars() {
@@ -67,7 +80,8 @@ mod tests {
             let text = typeable(&text);
             let pastes = pastes(&text);
             let typed = pastes.concat();
-            prop_assert_eq!(typed.trim(), &text);
+            prop_assert!([text.clone(), format!("\\{text}")].contains(&typed.trim().to_owned()));
+            prop_assert!(!agents::looks_like_command(typed.trim()));
             prop_assert!(!typed.starts_with(['!', '/']) && typed.ends_with(' '));
             prop_assert!(!typed.contains(|c: char| c.is_control() && c != '\n' && c != '\t'));
             for paste in pastes {
