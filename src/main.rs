@@ -6,6 +6,7 @@ mod config;
 mod ipc;
 mod model;
 mod net;
+mod policy;
 mod store;
 mod terminal;
 

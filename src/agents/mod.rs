@@ -1,11 +1,12 @@
 //! The coding agents, behind one trait.
 
 mod claude;
+mod diff;
 pub mod install;
 mod payload;
 
 use crate::{
-    model::{AgentKind, Decision, Origin, Signal},
+    model::{AgentKind, Decision, Origin, Signal, ToolCall},
     terminal::Screen,
 };
 use anyhow::Result;
@@ -38,6 +39,12 @@ pub trait Agent: Sync {
     fn origin(&self) -> Origin;
 
     fn decode(&self, payload: &[u8]) -> Result<Signal>;
+
+    /// What a call that writes files would change. It may read those files, and so may block.
+    fn diff(&self, call: &ToolCall, cwd: &Path) -> Option<String>;
+
+    /// What a before-tool hook prints to block the call.
+    fn refusal(&self, reason: &str) -> String;
 
     /// What the waiting hook prints. None gives no decision.
     fn answer(&self, payload: &[u8], decision: &Decision) -> Option<String>;

@@ -62,3 +62,8 @@ fn without_lone_surrogates(bytes: &[u8]) -> String {
     let mend = |found: &regex::Captures| if found.get(1).is_some() { "\u{fffd}".into() } else { found[0].to_owned() };
     regex::Regex::new(escapes).expect("a valid pattern").replace_all(&String::from_utf8_lossy(bytes), mend).into_owned()
 }
+
+pub fn pre_tool_use_refusal(reason: &str) -> String {
+    let output = serde_json::json!({ "hookEventName": "PreToolUse", "permissionDecision": "deny", "permissionDecisionReason": reason });
+    serde_json::json!({ "hookSpecificOutput": output }).to_string()
+}

@@ -1,7 +1,7 @@
 //! Getting cards to the outbox. Every card passes through here, and is made safe to show on the way.
 
 use super::Work;
-use crate::model::{Block, Card, CardId, Session, text};
+use crate::model::{Block, Card, CardId, text};
 use anyhow::Result;
 
 impl Work<'_> {
@@ -9,16 +9,20 @@ impl Work<'_> {
     pub fn post(&self, mut card: Card) -> Result<CardId> {
         self.make_safe(&mut card, &[]);
         let id = self.db.insert_card(&card)?;
-        self.release(id, &card)?;
-        Ok(id)
+        self.release(id, card).map(|()| id)
     }
 
-    /// Posts a card that calls the owner to a session.
-    pub(super) fn alert(&self, _session: Option<&Session>, card: Card) -> Result<CardId> {
-        self.post(card)
+    /// Stores a card that is not to go out yet.
+    pub(super) fn store_card(&self, mut card: Card) -> Result<CardId> {
+        self.make_safe(&mut card, &[]);
+        self.db.insert_card(&card)
     }
 
-    pub(super) fn release(&self, id: CardId, card: &Card) -> Result<()> {
+    pub(super) fn release(&self, id: CardId, mut card: Card) -> Result<()> {
+        if !card.silent && self.is_quiet()? {
+            card.silent = true;
+            self.db.save_card(id, &card)?;
+        }
         let channels = match &card.to {
             Some(to) => self.config.channel_names().filter(|name| *name == to.channel).collect(),
             None => self.config.channels_for(card.kind),

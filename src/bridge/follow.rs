@@ -26,18 +26,17 @@ impl Bridge {
         })
     }
 
-    /// Applies a change unless the request was settled in the meantime.
-    fn if_open(&self, id: &str, change: impl FnOnce(&super::Work, Request) -> Result<()>) -> Result<()> {
-        self.work(|work| match work.db.request(id)? {
-            Some(request) if request.settled.is_none() => change(work, request),
-            _ => Ok(()),
-        })
-    }
-
     async fn follow(self: Arc<Self>, id: String) -> Result<()> {
-        while let Some((request, _)) = self.still_open(&id)? {
+        while let Some((request, session)) = self.still_open(&id)? {
+            let locks_desk = session.as_ref().filter(|session| hides_dialog(session, &request));
+            if let Some(session) = locks_desk
+                && self.is_wanted_at_desk(session, &request).await
+            {
+                self.work(|work| work.if_open(&id, |request| work.let_go(request)))?;
+            }
             // Often at first, when the desk is most likely to answer; a long wait costs next to nothing.
-            tokio::time::sleep((since(request.opened_at) / 4).clamp(REDRAW, Duration::from_secs(5))).await;
+            let longest = Duration::from_secs(if locks_desk.is_some() { 1 } else { 5 });
+            tokio::time::sleep((since(request.opened_at) / 4).clamp(REDRAW, longest)).await;
             if request.waiter.is_some_and(|waiter| !process::is_alive(waiter)) {
                 self.waiter_left(&id).await?;
             }
@@ -46,20 +45,27 @@ impl Bridge {
         Ok(())
     }
 
+    async fn is_wanted_at_desk(&self, session: &Session, request: &Request) -> bool {
+        match session.origin.pane {
+            Some(_) => self.at_desk(session).await.is_some(),
+            // Outside tmux the phone cannot answer afterwards, so only a key pressed since it opened counts.
+            None => session.origin.process.and_then(process::last_input).is_some_and(|at| at > request.opened_at),
+        }
+    }
+
     /// After a Yes at the desk nothing fires until the tool ends, but the dialog is gone from the screen.
     pub(super) async fn look_at_desk(&self, id: &str) -> Result<()> {
         let Some((request, Some(session))) = self.still_open(id)? else { return Ok(()) };
-        let agent = agents::of(session.agent);
-        let Some(pane) = session.origin.pane.filter(|_| !agent.hides_dialog(request.subagent.is_some())) else {
+        let Some(pane) = session.origin.pane.as_ref().filter(|_| !hides_dialog(&session, &request)) else {
             return Ok(());
         };
-        match tmux::screen(&pane).await.map(|screen| agent.view(&screen)) {
-            Ok(View::Input { .. }) if request.dialog_seen => self.if_open(id, |work, request| {
-                work.settle(request, Decision::Desk { ran: false }, Actor::desk()).map(drop)
-            }),
-            Ok(View::Other) if !request.dialog_seen => {
-                self.if_open(id, |work, request| work.db.save_request(&Request { dialog_seen: true, ..request }))
+        match tmux::screen(pane).await.map(|screen| agents::of(session.agent).view(&screen)) {
+            Ok(View::Input { .. }) if request.dialog_seen => {
+                self.settle_if_open(id, Decision::Desk { ran: false }, Actor::desk())
             }
+            Ok(View::Other) if !request.dialog_seen => self.work(|work| {
+                work.if_open(id, |request| work.db.save_request(&Request { dialog_seen: true, ..request }))
+            }),
             _ => Ok(()),
         }
     }
@@ -69,12 +75,20 @@ impl Bridge {
         tokio::time::sleep(REDRAW).await;
         let Some((request, session)) = self.still_open(id)? else { return Ok(()) };
         // One that is still running has only lost its connection, and will be back.
-        if request.waiter.is_some_and(process::is_alive) {
+        if request.let_go || request.waiter.is_some_and(process::is_alive) {
             return Ok(());
         }
-        let is_there = session.is_some_and(|session| session.origin.process.is_none_or(process::is_alive));
-        let (decision, by) =
-            if is_there { (Decision::Desk { ran: false }, Actor::desk()) } else { (Decision::Gone, Actor::hailer()) };
-        self.if_open(id, |work, request| work.settle(request, decision, by).map(drop))
+        match session.is_some_and(|session| session.origin.process.is_none_or(process::is_alive)) {
+            true => self.settle_if_open(id, Decision::Desk { ran: false }, Actor::desk()),
+            false => self.settle_if_open(id, Decision::Gone, Actor::hailer()),
+        }
     }
+
+    fn settle_if_open(&self, id: &str, decision: Decision, by: Actor) -> Result<()> {
+        self.work(|work| work.if_open(id, |request| work.settle(request, decision, by).map(drop)))
+    }
+}
+
+fn hides_dialog(session: &Session, request: &Request) -> bool {
+    !request.let_go && agents::of(session.agent).hides_dialog(request.subagent.is_some())
 }

@@ -26,6 +26,11 @@ impl Health {
         }
     }
 
+    /// After a reload, whatever is still wrong will say so again.
+    pub fn forget(&self) {
+        self.troubles().clear();
+    }
+
     pub fn all(&self) -> BTreeMap<String, String> {
         self.troubles().clone()
     }

@@ -1,6 +1,6 @@
 //! Where a message from the owner goes. It never guesses between sessions.
 
-use super::Work;
+use super::{Work, questions::Step};
 use crate::{config::say, model::*};
 use anyhow::{Result, bail};
 
@@ -66,6 +66,10 @@ impl Work<'_> {
     pub(super) fn message_for(&self, session: &Session, message: Message) -> Result<()> {
         let mut open = self.db.open_requests_of(&session.id)?;
         match (open.pop().filter(|_| open.is_empty()), yes_or_no(&message.text)) {
+            (Some(request @ Request { ask: Ask::Questions(_), let_go: false, .. }), _)
+            | (Some(request @ Request { ask: Ask::Plan(_), let_go: false, .. }), None) => {
+                self.answer_in_words(request, &message)
+            }
             // It may have been meant for an earlier card.
             (Some(request), Some(true)) => self.ask_to_confirm(&request, &message),
             (Some(request), Some(false)) => self.answer_in_words(request, &message),
@@ -87,13 +91,17 @@ impl Work<'_> {
     }
 
     fn answer_in_words(&self, request: Request, message: &Message) -> Result<()> {
-        let decision = match yes_or_no(&message.text) {
-            Some(true) => Decision::Allow,
-            Some(false) => Decision::deny(None),
-            None => Decision::deny(Some(message.text.clone())),
-        };
-        let session = request.session.clone();
-        let line = self.decide(request, decision, &message.from)?;
-        self.post(message.answer(Card { session, ..Card::notice(line) })).map(drop)
+        let about = (request.session.clone(), Some(request.id.clone()));
+        let line = match yes_or_no(&message.text) {
+            _ if matches!(request.ask, Ask::Questions(_)) => {
+                self.step(request, None, Step::Words(message.text.clone()), &message.from)
+            }
+            Some(true) => self.decide(request, Decision::Allow, &message.from),
+            Some(false) => self.decide(request, Decision::deny(None), &message.from),
+            None => self.decide(request, Decision::deny(Some(message.text.clone())), &message.from),
+        }?;
+        let line = if line.is_empty() { say!(self.config, "answer_noted") } else { line };
+        let (session, request) = about;
+        self.post(message.answer(Card { session, request, ..Card::notice(line) })).map(drop)
     }
 }

@@ -4,14 +4,18 @@
 //! on [`Bridge`] look at the outside world and then do their part through `Work`.
 
 mod announce;
+mod controls;
 mod follow;
 mod guard;
 mod health;
 mod messages;
+mod presence;
 mod presses;
+mod questions;
 mod replies;
 mod request_card;
 mod requests;
+mod rules;
 mod sessions;
 mod signals;
 mod typist;
@@ -20,6 +24,7 @@ pub mod views;
 
 pub use health::Health;
 
+pub use presses::BUTTON_LANE;
 pub use signals::Heard;
 
 use crate::{
@@ -68,6 +73,10 @@ impl Bridge {
         self.config.read().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
+    pub fn set_config(&self, config: Config) {
+        *self.config.write().unwrap_or_else(PoisonError::into_inner) = Arc::new(config);
+    }
+
     pub fn work<T>(&self, change: impl FnOnce(&Work) -> Result<T>) -> Result<T> {
         let config = self.config();
         let result = self.store.write(|db| change(&Work { db, config: &config }));
@@ -94,6 +103,7 @@ impl Bridge {
         workers.spawn(self.clone().follow_requests());
         workers.spawn(self.clone().deliver_replies());
         workers.spawn(self.clone().keep_up());
+        workers.spawn(self.clone().run_timers());
     }
 
     /// Keeps one task running for each key that `list` gives, and lists again whenever `topic` changes.

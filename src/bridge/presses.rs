@@ -1,8 +1,11 @@
 //! What a button press causes.
 
-use super::{Bridge, Work};
+use super::{Bridge, Work, questions::Step};
 use crate::{config::say, model::*};
 use anyhow::{Result, bail};
+
+/// Commands behind buttons wait for no typed or spoken message.
+pub const BUTTON_LANE: &str = "buttons";
 
 pub struct Pressed {
     /// False when the press changed nothing.
@@ -53,19 +56,29 @@ impl Work<'_> {
         let Some(card) = self.db.card(id)? else { bail!(say!(self.config, "unknown_button")) };
         let request = card.request.as_deref().map_or(Ok(None), |id| self.db.request(id))?;
         match (verb, request) {
-            (Verb::Decide(decision), Some(request)) => {
-                let is_copy = request.card != id;
-                let line = self.decide(request, decision, by)?;
-                if is_copy {
-                    self.amend(id, |card| card.close(line.clone()))?;
-                }
-                Ok(line)
+            (Verb::Decide(_), Some(Request { settled: None, .. })) if card.closed => {
+                bail!(say!(self.config, "already_done"))
+            }
+            (Verb::Decide(decision), Some(request)) => self.decide(request, decision, by),
+            (Verb::Pick { question, option }, Some(request)) => {
+                self.step(request, Some(question), Step::Pick(option), by)
+            }
+            (Verb::Next { question }, Some(request)) => self.step(request, Some(question), Step::Next, by),
+            (Verb::Back { question }, Some(request)) => self.step(request, Some(question), Step::Back, by),
+            (Verb::Show(stage), Some(mut request)) => {
+                self.ensure_open(&request)?;
+                request.draft.stage = stage;
+                self.redraw_request(&request).map(|()| String::new())
             }
             _ if card.closed => bail!(say!(self.config, "already_done")),
             (Verb::Route { message, session }, _) => {
                 let session = self.session_called(&session)?;
                 self.amend(id, |card| card.close(format!("→ {}", session.name)))?;
                 self.message_for(&session, *message).map(|()| String::new())
+            }
+            (Verb::Command(text), _) => {
+                let message = Message { from: by.clone(), text, pressed_on: Some(id), ..Message::default() };
+                self.db.push_message(BUTTON_LANE, &message).map(|()| String::new())
             }
             (Verb::Dismiss, _) => {
                 let line = say!(self.config, "dismissed");

@@ -1,7 +1,12 @@
 //! A request's life: opened, then settled once.
 
 use super::{Bridge, Work, views};
-use crate::{config::say, model::*, store::Topic, terminal::process};
+use crate::{
+    config::say,
+    model::*,
+    store::{Timer, Topic},
+    terminal::process,
+};
 use anyhow::{Context, Result, bail};
 use serde_json::json;
 
@@ -26,7 +31,7 @@ impl Work<'_> {
             return Ok(());
         }
         let call = ToolCall { name: "ask".into(), input: json!({ "text": text }), ..ToolCall::default() };
-        self.open_request(None, Request::new(id.into(), call, Ask::Confirm(text.into()), waiter), None)
+        self.open_request(None, Request::new(id.into(), call, Ask::Confirm(text.into()), waiter), None, &[])
     }
 
     pub(super) fn open_request(
@@ -34,13 +39,36 @@ impl Work<'_> {
         session: Option<&Session>,
         mut request: Request,
         diff: Option<String>,
+        risks: &[&str],
     ) -> Result<()> {
-        let card = self.request_card(session, &request, diff);
-        // The card keeps the whole input; a row that is read on every event should not.
-        request.call.input = text::map_strings(&request.call.input, &|text| text::clip(text, views::INPUT_LIMIT));
+        let card = self.request_card(session, &request, diff, risks);
+        shorten_input(&mut request);
         self.log_request("request.opened", &request)?;
         request.card = self.alert(session, card)?;
+        if let Some(limit) = self.config.presence.timeout.if_set() {
+            self.db.set_timer(now() + limit, &Timer::Expire(request.id.clone()))?;
+        }
         self.db.save_request(&request)
+    }
+
+    /// Applies a change unless the request has been settled.
+    pub(super) fn if_open(&self, id: &str, change: impl FnOnce(Request) -> Result<()>) -> Result<()> {
+        self.db.request(id)?.filter(|request| request.settled.is_none()).map_or(Ok(()), change)
+    }
+
+    /// Sends the hook away with no decision. Where the dialog can be watched, the request stays open with it.
+    pub(super) fn let_go(&self, request: Request) -> Result<()> {
+        match self.session_of(&request)?.is_some_and(|session| session.terminal().is_some()) {
+            true => self.redraw_request(&Request { let_go: true, waiter: None, ..request }),
+            false => self.settle(request, Decision::Expired, Actor::hailer()).map(drop),
+        }
+    }
+
+    pub(super) fn ensure_open(&self, request: &Request) -> Result<()> {
+        match request.settled.as_ref().or(request.draft.pressing.as_ref()) {
+            Some(first) => bail!(say!(self.config, "too_late", outcome = self.outcome_line(first))),
+            None => Ok(()),
+        }
     }
 
     /// By id, or by a start of one that fits a single open request.
@@ -57,15 +85,23 @@ impl Work<'_> {
 
     /// The owner's answer. It fails, changing nothing, when it comes too late or does not fit the request.
     pub fn decide(&self, request: Request, decision: Decision, by: &Actor) -> Result<String> {
-        if let Some(first) = request.settled.as_ref().or(request.draft.pressing.as_ref()) {
-            bail!(say!(self.config, "too_late", outcome = self.outcome_line(first)));
+        self.ensure_open(&request)?;
+        match (&request.ask, &decision) {
+            (Ask::Questions(asked), Decision::Answers(given)) if asked.len() == given.len() => {}
+            (Ask::Questions(asked), Decision::Answers(_) | Decision::Allow) => {
+                bail!(say!(self.config, "needs_answers", count = asked.len()))
+            }
+            (Ask::Permission { .. }, Decision::Remember { .. }) | (Ask::Plan(_), Decision::AcceptEdits) => {}
+            (_, Decision::Allow | Decision::Deny { .. }) => {}
+            _ => bail!(say!(self.config, "does_not_fit", kind = request.ask.kind())),
         }
-        if matches!(request.ask, Ask::Questions(_)) && decision.allows() {
-            bail!(say!(self.config, "needs_answers"));
+        if request.let_go {
+            bail!(say!(self.config, "let_go_hint"));
         }
         if request.waiter.is_some_and(|waiter| !process::is_alive(waiter)) {
             bail!(say!(self.config, "nobody_waits"));
         }
+        self.remember(&request, &decision, by)?;
         self.settle(request, decision, by.clone())
     }
 
@@ -76,10 +112,12 @@ impl Work<'_> {
         request.settled = Some(settlement);
         self.db.save_request(&request)?;
         self.log_request("request.settled", &request)?;
-        self.amend(request.card, |card| {
-            card.close(line.clone());
-            card.obsolete = true;
-        })?;
+        for card in self.db.cards_of_request(&request.id)? {
+            self.amend(card, |card| {
+                card.close(line.clone());
+                card.obsolete = true;
+            })?;
+        }
         Ok(line)
     }
 
@@ -118,9 +156,8 @@ impl Work<'_> {
         let (key, detail) = match &settlement.decision {
             Decision::Allow => ("allowed", None),
             Decision::AcceptEdits => ("allowed_edits", None),
-            Decision::Remember { rules, always } => {
-                let rules: Vec<String> = rules.iter().map(ToString::to_string).collect();
-                (if *always { "allowed_always" } else { "allowed_session" }, Some(rules.join(", ")))
+            Decision::Remember { offer, always } => {
+                (if *always { "allowed_always" } else { "allowed_session" }, Some(offer.lines().join(", ")))
             }
             Decision::Deny { reason, stop } => (if *stop { "denied_stopped" } else { "denied" }, reason.clone()),
             Decision::Answers(answers) => ("answered", Some(answers.join(" · "))),
@@ -132,4 +169,9 @@ impl Work<'_> {
         let line = say!(self.config, key, who = settlement.by.name, channel = settlement.by.channel, detail = detail);
         self.config.mask(&line)
     }
+}
+
+/// The card keeps the whole input; a row that is read on every event should not.
+pub(super) fn shorten_input(request: &mut Request) {
+    request.call.input = text::map_strings(&request.call.input, &|text| text::clip(text, views::INPUT_LIMIT));
 }

@@ -118,6 +118,7 @@ impl Work<'_> {
         self.close_wait(session, !session.origin.headless)?;
         self.enter(session, State::Ended, "session.ended", json!({}))?;
         self.db.save_session(session)?;
+        self.db.revoke_grants_of(&session.id)?;
         self.fail_queued_replies(session)
     }
 }

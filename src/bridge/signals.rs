@@ -8,7 +8,11 @@ use serde_json::json;
 /// What the hook should do next.
 pub enum Heard {
     Done,
-    Wait { hides_dialog: bool },
+    /// Block the tool that is about to run.
+    Refuse(String),
+    Wait {
+        hides_dialog: bool,
+    },
 }
 
 impl Bridge {
@@ -38,6 +42,13 @@ impl Bridge {
                     What::Stopped { .. } | What::Failed { .. } if is_over => {}
                     // Its hook has given up, so there is nothing to answer.
                     What::Asking { .. } => {}
+                    // Too late for any rule: all that it still says is that the session moved on.
+                    What::ToolStarting(_) => {
+                        _ = work.hear(
+                            envelope,
+                            Signal { what: What::Prompted { text: String::new(), human: false }, ..signal.clone() },
+                        )?
+                    }
                     _ => _ = work.hear(envelope, signal.clone())?,
                 }
             }
@@ -67,19 +78,27 @@ impl Work<'_> {
         let mut session = self.live_session(known, envelope, &signal)?;
         let Signal { what, subagent, cwd, .. } = signal;
         let mut heard = Heard::Done;
+        let (id, asker) = (session.id.clone(), subagent.clone());
+        let request = |call, ask| Request {
+            session: Some(id),
+            subagent: asker,
+            cwd,
+            ..Request::new(envelope.id.clone(), call, ask, envelope.hook)
+        };
         match what {
             What::Prompted { text, human } => self.prompted(&mut session, envelope.at, human.then_some(&text))?,
             What::ToolStarting(call) => {
-                session.last_tool = Some(call.name);
+                session.last_tool = Some(call.name.clone());
                 self.working(&mut session, envelope.at, None)?;
+                let denial =
+                    self.block_if_denied(&session, request(call, Ask::Permission { suggested: Vec::new() }))?;
+                heard = denial.map_or(Heard::Done, Heard::Refuse);
             }
             What::Asking { call, ask, diff } => {
                 session.last_tool = Some(call.name.clone());
                 self.working(&mut session, envelope.at, None)?;
-                let mut request = Request::new(envelope.id.clone(), call, ask, envelope.hook);
-                (request.session, request.subagent, request.cwd) = (Some(session.id.clone()), subagent, cwd);
                 self.db.save_session(&session)?;
-                self.open_request(Some(&session), request, diff)?;
+                self.rule_or_ask(&session, request(call, ask), diff)?;
                 heard = waiting;
             }
             What::ToolFinished(call) => self.tool_ran(&session, &call, &subagent)?,

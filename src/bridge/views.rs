@@ -51,7 +51,7 @@ pub fn request(request: &Request, session: Option<&Session>) -> Value {
         match decision {
             Decision::Deny { reason, .. } => view["reason"] = json!(reason),
             Decision::Answers(answers) => view["answers"] = json!(answers),
-            Decision::Remember { rules, .. } => view["rules"] = rules.iter().map(ToString::to_string).collect(),
+            Decision::Remember { offer, .. } => view["rules"] = offer.lines().into(),
             _ => {}
         }
         view
@@ -80,5 +80,36 @@ pub fn reply(reply: &Reply) -> Value {
         "channel": reply.message.from.channel,
         "state": reply.state,
         "note": reply.note,
+    })
+}
+
+pub fn grant(grant: &Grant) -> Value {
+    json!({
+        "id": grant.id,
+        "rule": grant.scope.to_string(),
+        "project": grant.project.to_string_lossy(),
+        "session_id": grant.session,
+        "lasts": if grant.session.is_some() { "session" } else { "always" },
+        "by": grant.by,
+        "at": grant.at,
+    })
+}
+
+/// A `request.settled` event as a line of the audit trail.
+pub fn decision(event: &Event) -> Value {
+    let (request, settlement) = (&event.data["request"], &event.data["request"]["settlement"]);
+    json!({
+        "time": event.timestamp,
+        "request_id": request["id"],
+        "session": request["session_name"],
+        "tool": request["tool"],
+        "summary": request["summary"],
+        "input": request["input"],
+        "decision": settlement["decision"],
+        "by": settlement["by"],
+        "channel": settlement["channel"],
+        "reason": settlement["reason"],
+        "answers": settlement["answers"],
+        "rules": settlement["rules"],
     })
 }

@@ -104,10 +104,14 @@ pub fn configured(config: &Config) -> Result<Vec<Arc<dyn Channel>>> {
     Ok(channels)
 }
 
+pub async fn run_button_commands(bridge: Arc<Bridge>) {
+    inbox::run(bridge, crate::bridge::BUTTON_LANE).await;
+}
+
 /// Each channel has workers of its own, so a slow one delays no other.
 pub fn spawn(bridge: &Arc<Bridge>, channel: Arc<dyn Channel>, workers: &mut JoinSet<()>) {
     workers.spawn(outbox::run(bridge.clone(), channel.clone()));
-    workers.spawn(inbox::run(bridge.clone(), channel.clone()));
+    workers.spawn(inbox::run(bridge.clone(), channel.name()));
     let bridge = bridge.clone();
     workers.spawn(async move { channel.listen(&bridge).await });
 }

@@ -38,3 +38,16 @@ pub fn deny(paths: &Paths, args: Deny) -> Result<()> {
     let reason = Some(args.reason.join(" ")).filter(|reason| !reason.trim().is_empty());
     decide(paths, args.id, Decision::Deny { reason, stop: args.stop })
 }
+
+#[derive(clap::Args)]
+pub struct Answer {
+    /// From `hailer pending`; its first letters will do
+    id: String,
+    /// One for each question: a label, labels joined by ", ", or your own words
+    #[arg(required = true)]
+    answers: Vec<String>,
+}
+
+pub fn answer(paths: &Paths, args: Answer) -> Result<()> {
+    decide(paths, args.id, Decision::Answers(args.answers))
+}

@@ -1,13 +1,17 @@
 //! The command line: one file for each command.
 
 mod ask;
+mod audit;
 mod decide;
 mod doctor;
+mod grants;
 mod hook;
 mod install;
+mod mute;
 mod notify;
 mod output;
 mod pending;
+mod rules;
 mod send;
 mod serve;
 mod service;
@@ -46,6 +50,17 @@ enum Command {
     Allow(decide::Allow),
     /// Deny a request
     Deny(decide::Deny),
+    /// Answer a request's questions
+    Answer(decide::Answer),
+    /// List the remembered answers that hailer holds, or revoke one
+    Grants(grants::Args),
+    /// Try the config's rules
+    #[command(subcommand)]
+    Rules(rules::Command),
+    /// List past decisions
+    Audit(audit::Args),
+    /// Have cards arrive without a sound for a while
+    Mute(mute::Args),
     /// Type a reply into a session
     Send(send::Args),
     /// Send a notice to your phone
@@ -88,6 +103,11 @@ fn run(command: Command) -> Result<ExitCode> {
         Command::Pending(format) => pending::run(paths, format),
         Command::Allow(args) => decide::allow(paths, args),
         Command::Deny(args) => decide::deny(paths, args),
+        Command::Answer(args) => decide::answer(paths, args),
+        Command::Grants(args) => grants::run(paths, args),
+        Command::Rules(command) => rules::run(paths, command),
+        Command::Audit(args) => audit::run(paths, args),
+        Command::Mute(args) => mute::run(paths, args),
         Command::Send(args) => send::run(paths, args),
         Command::Notify(args) => notify::run(paths, args),
         Command::Completions { shell } => {

@@ -7,7 +7,7 @@ use std::{fmt::Display, io::Write};
 #[derive(Clone, Copy, clap::Args)]
 pub struct Format {
     /// Print JSON
-    #[arg(long)]
+    #[arg(long, global = true)]
     pub json: bool,
 }
 
@@ -34,6 +34,11 @@ pub fn sentence(value: &Value) -> String {
 
 pub fn age(time: &Value) -> Value {
     serde_json::from_value::<Time>(time.clone()).map_or(Value::Null, |time| text::duration(since(time)).into())
+}
+
+pub fn local_time(time: &Value) -> Value {
+    let time = serde_json::from_value::<Time>(time.clone());
+    time.map_or(Value::Null, |time| time.with_timezone(&chrono::Local).format("%Y-%m-%d %H:%M:%S").to_string().into())
 }
 
 impl Format {

@@ -3,8 +3,9 @@
 use crate::{
     bridge::{Bridge, survive},
     channels,
-    config::{Config, Paths},
+    config::{Config, Paths, say},
     ipc,
+    model::Card,
     store::Store,
 };
 use anyhow::{Context, Result, bail};
@@ -53,6 +54,7 @@ fn lock(paths: &Paths) -> Result<File> {
 
 async fn serve(bridge: Arc<Bridge>) -> Result<()> {
     let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    let mut hangup = signal(SignalKind::hangup())?;
     let listener = ipc::server::bind(&bridge.paths)?;
     // Before any channel starts, so that what is no longer true never goes out.
     survive(ipc::spool::drain(&bridge).and_then(|()| bridge.reap().map(drop))).await;
@@ -60,25 +62,59 @@ async fn serve(bridge: Arc<Bridge>) -> Result<()> {
     let mut workers = JoinSet::new();
     workers.spawn(ipc::server::serve(bridge.clone(), listener));
     bridge.spawn_workers(&mut workers);
-    for channel in channels::configured(&bridge.config())? {
-        channels::spawn(&bridge, channel, &mut workers);
-    }
+    workers.spawn(channels::run_button_commands(bridge.clone()));
+    let mut connections = connect(&bridge, &bridge.config())?;
     if let Some(period) = sd_notify::watchdog_enabled() {
         workers.spawn(feed_watchdog(period));
     }
     announce(&bridge.config());
     let _ = sd_notify::notify(&[NotifyState::Ready]);
 
-    tokio::select! {
-        _ = terminate.recv() => {}
-        _ = interrupt.recv() => {}
-        // Workers never return. Exiting lets systemd start a whole service again.
-        _ = workers.join_next() => bail!("a worker stopped; this is a bug in hailer"),
+    loop {
+        tokio::select! {
+            _ = terminate.recv() => break,
+            _ = interrupt.recv() => break,
+            _ = hangup.recv() => reload(&bridge, &mut connections).await,
+            // Workers never return. Exiting lets systemd start a whole service again.
+            Some(_) = workers.join_next() => bail!("a worker stopped; this is a bug in hailer"),
+            Some(_) = connections.join_next() => bail!("a channel stopped; this is a bug in hailer"),
+        }
     }
     let _ = sd_notify::notify(&[NotifyState::Stopping]);
     bridge.finish_what_is_under_way(Duration::from_secs(2)).await;
     tracing::info!("stopped");
     Ok(())
+}
+
+/// Starts the workers that are built from the config.
+fn connect(bridge: &Arc<Bridge>, config: &Config) -> Result<JoinSet<()>> {
+    let mut workers = JoinSet::new();
+    for channel in channels::configured(config)? {
+        channels::spawn(bridge, channel, &mut workers);
+    }
+    Ok(workers)
+}
+
+async fn reload(bridge: &Arc<Bridge>, connections: &mut JoinSet<()>) {
+    let reloaded = async {
+        let config = Config::load(&bridge.paths)?;
+        let _pause = bridge.finish_what_is_under_way(Duration::from_secs(5)).await;
+        // Nothing is awaited from here on, so the old workers are gone before the new ones first run.
+        *connections = connect(bridge, &config)?;
+        bridge.set_config(config);
+        anyhow::Ok(())
+    };
+    match reloaded.await {
+        Ok(()) => {
+            bridge.health.forget();
+            tracing::info!("reloaded the config");
+        }
+        Err(error) => {
+            let text = say!(bridge.config(), "reload_failed", why = format!("{error:#}"));
+            bridge.health.trouble("config", text.clone());
+            survive(bridge.work(|work| work.post(Card::notice(text)).map(drop))).await;
+        }
+    }
 }
 
 fn announce(config: &Config) {

@@ -3,12 +3,14 @@
 mod channels;
 pub mod encoding;
 pub mod paths;
+mod policy;
 mod problem;
 mod values;
 mod wording;
 
 pub use channels::*;
 pub use paths::Paths;
+pub use policy::*;
 pub use values::*;
 pub(crate) use wording::say;
 
@@ -29,6 +31,10 @@ pub struct Config {
     /// How long history is kept.
     pub keep: Span,
     pub telegram: Option<Telegram>,
+    #[serde(rename = "rule")]
+    pub rules: Vec<Rule>,
+    pub policy: Policy,
+    pub presence: Presence,
     #[serde(skip)]
     pub wording: Wording,
 }
@@ -41,6 +47,9 @@ impl Default for Config {
             proxy: None,
             keep: Span::secs(30 * 86400),
             telegram: None,
+            rules: Vec::new(),
+            policy: Policy::default(),
+            presence: Presence::default(),
             wording: Wording::default(),
         }
     }
@@ -64,6 +73,9 @@ impl Config {
     fn finish(&mut self, base: &Path) -> Result<(), Problem> {
         check_proxy(&self.proxy)?;
         Problem::unless(self.keep.0.as_secs() >= 3600, "keep", r#"must be an hour or more, such as "30d""#)?;
+        for (index, rule) in self.rules.iter().enumerate() {
+            rule.check().map_err(|problem| problem.within(index).within("rule"))?;
+        }
         if let Some(telegram) = &mut self.telegram {
             telegram.finish(base).map_err(|problem| problem.within("telegram"))?;
             telegram.proxy = telegram.proxy.take().or_else(|| self.proxy.clone());

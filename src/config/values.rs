@@ -31,6 +31,11 @@ impl Span {
         Self(Duration::from_secs(seconds))
     }
 
+    /// For settings that zero turns off.
+    pub fn if_set(self) -> Option<Duration> {
+        Some(self.0).filter(|span| !span.is_zero())
+    }
+
     pub fn parse_argument(text: &str) -> Result<Self, &'static str> {
         Self::parse(text).ok_or("expected a length of time such as 90s, 10m or 7d")
     }

@@ -13,11 +13,29 @@ use std::{sync::Arc, time::Duration};
 #[serde(rename_all = "snake_case")]
 pub enum Call {
     Status,
-    Sessions { all: bool },
+    Sessions {
+        all: bool,
+    },
     Pending,
-    Decide { id: String, decision: Decision },
-    Send { session: String, text: String },
-    Notify { text: String },
+    Decide {
+        id: String,
+        decision: Decision,
+    },
+    Send {
+        session: String,
+        text: String,
+    },
+    Notify {
+        text: String,
+    },
+    Grants,
+    Revoke {
+        id: String,
+    },
+    /// None ends the mute.
+    Mute {
+        span: Option<Duration>,
+    },
 }
 
 const SEND_WITHIN: Duration = Duration::from_secs(25);
@@ -38,6 +56,9 @@ impl Call {
             Self::Status => status(bridge),
             Self::Sessions { all } => sessions(bridge, all),
             Self::Pending => pending(bridge),
+            Self::Grants => bridge.store.read(|db| Ok(db.grants()?.iter().map(views::grant).collect())),
+            Self::Revoke { id } => bridge.work(|work| work.revoke(&id)).map(|()| json!({ "id": id })),
+            Self::Mute { span } => bridge.work(|work| work.mute(span)).map(|note| json!({ "note": note })),
             Self::Decide { id, decision } => decide(bridge, &id, decision, by).await,
             Self::Send { session, text } => {
                 send(bridge, &session, Message { from: by.clone(), text, ..Message::default() }).await

@@ -8,7 +8,7 @@ use crate::{
     agents,
     bridge::{Bridge, Heard, is_storage_fault, survive},
     config::Paths,
-    model::{Actor, Decision, Envelope},
+    model::{Act, Actor, Decision, Envelope, ToolCall, What},
     terminal::process,
 };
 use anyhow::{Context, Result, ensure};
@@ -17,6 +17,7 @@ use std::{os::unix::fs::PermissionsExt, sync::Arc, time::Duration};
 use tokio::{
     io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader},
     net::{UnixListener, UnixStream},
+    task::spawn_blocking,
     time::timeout,
 };
 
@@ -101,9 +102,14 @@ async fn hook(bridge: &Bridge, stream: &mut Stream, envelope: Envelope, payload:
     let agent = agents::of(envelope.agent);
     let shared = payload.clone();
     let decode = move || agent.decode(&shared);
-    let signal = if payload.len() <= INLINE_LIMIT { decode() } else { tokio::task::spawn_blocking(decode).await? }?;
+    let mut signal = if payload.len() <= INLINE_LIMIT { decode() } else { spawn_blocking(decode).await? }?;
+    if let What::Asking { call: call @ ToolCall { act: Act::Write(_), .. }, diff, .. } = &mut signal.what {
+        let (call, cwd) = (call.clone(), signal.cwd.clone());
+        *diff = spawn_blocking(move || agent.diff(&call, &cwd)).await?;
+    }
     Ok(json!(match bridge.hear(&envelope, signal).await? {
         Heard::Done => None,
+        Heard::Refuse(reason) => Some(agent.refusal(&reason)),
         Heard::Wait { hides_dialog } => {
             wait(bridge, stream, &envelope.id, hides_dialog)
                 .await?

@@ -95,6 +95,19 @@ impl Action {
 pub enum Verb {
     Decide(Decision),
     Show(Stage),
+    /// Each names its question, so that a late tap cannot answer the next one.
+    Pick {
+        question: usize,
+        option: usize,
+    },
+    Next {
+        question: usize,
+    },
+    Back {
+        question: usize,
+    },
+    /// Runs a chat command, whose answer replaces the card.
+    Command(String),
     /// Send a waiting message on, to the session picked.
     Route {
         message: Box<Message>,

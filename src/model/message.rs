@@ -11,6 +11,8 @@ pub struct Message {
     /// The channel's id for the message that it quotes.
     pub quotes: Option<String>,
     pub text: String,
+    /// Set when it is the command behind a button on this card.
+    pub pressed_on: Option<CardId>,
 }
 
 impl Message {

@@ -2,6 +2,7 @@
 
 mod card;
 mod event;
+mod grant;
 mod message;
 mod request;
 mod session;
@@ -10,6 +11,7 @@ pub mod text;
 
 pub use card::*;
 pub use event::*;
+pub use grant::*;
 pub use message::*;
 pub use request::*;
 pub use session::*;

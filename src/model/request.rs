@@ -20,6 +20,7 @@ pub struct Request {
     /// Its dialog has been seen on the screen, so a screen without it means that the desk answered.
     pub dialog_seen: bool,
     pub card: CardId,
+    pub offers: Vec<Offer>,
     pub draft: Draft,
     pub settled: Option<Settlement>,
 }
@@ -50,6 +51,7 @@ impl Request {
             let_go: false,
             dialog_seen: false,
             card: 0,
+            offers: Vec::new(),
             draft: Draft::default(),
             settled: None,
         }
@@ -114,7 +116,8 @@ pub struct Draft {
 pub enum Stage {
     #[default]
     Main,
-    More,
+    /// Showing the exact rule, before it is granted.
+    Remember { always: bool },
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -128,9 +131,8 @@ pub struct Settlement {
 #[serde(rename_all = "snake_case")]
 pub enum Decision {
     Allow,
-    /// Allow, and have the agent keep these rules.
     Remember {
-        rules: Vec<AgentRule>,
+        offer: Offer,
         always: bool,
     },
     /// Approve a plan, and let the edits that follow through.
@@ -190,5 +192,24 @@ impl Actor {
 
     pub fn hailer() -> Self {
         Self::new("hailer", "hailer")
+    }
+}
+
+/// A way to remember an answer, offered on the card.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Offer {
+    /// The agent's own suggestion, which the agent keeps.
+    Agent(Vec<AgentRule>),
+    /// Grants that hailer keeps.
+    Held(Vec<super::Scope>),
+}
+
+impl Offer {
+    pub fn lines(&self) -> Vec<String> {
+        match self {
+            Self::Agent(rules) => rules.iter().map(ToString::to_string).collect(),
+            Self::Held(scopes) => scopes.iter().map(ToString::to_string).collect(),
+        }
     }
 }

@@ -31,6 +31,14 @@ pub fn map_strings(value: &Value, change: &impl Fn(&str) -> String) -> Value {
     }
 }
 
+/// `*` stands for any text, and every other character for itself.
+pub fn wildcard(pattern: &str, text: &str) -> bool {
+    let Some((first, rest)) = pattern.split_once('*') else { return pattern == text };
+    let (middle, last) = rest.rsplit_once('*').unwrap_or(("", rest));
+    let between = text.strip_prefix(first).and_then(|text| text.strip_suffix(last));
+    between.and_then(|text| middle.split('*').try_fold(text, |text, piece| Some(text.split_once(piece)?.1))).is_some()
+}
+
 pub fn duration(span: Duration) -> String {
     match span.as_secs() {
         s @ ..60 => format!("{s}s"),
@@ -56,6 +64,9 @@ fn is_invisible(c: char) -> bool {
 }
 
 fn spell_out(text: &str, hidden: impl Fn(char) -> bool) -> String {
+    if text.bytes().all(|byte| matches!(byte, b' '..=b'~' | b'\n' | b'\t')) {
+        return text.to_owned();
+    }
     let mut shown = String::with_capacity(text.len());
     for c in text.chars() {
         if hidden(c) {

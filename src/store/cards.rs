@@ -20,6 +20,11 @@ impl Db<'_> {
         self.body("SELECT body FROM cards WHERE id = ?", [id])
     }
 
+    /// Its own card, and any reminder or confirmation.
+    pub fn cards_of_request(&self, request: &str) -> Result<Vec<CardId>> {
+        self.rows("SELECT id FROM cards WHERE request_id = ?", [request], |row| Ok(row.get(0)?))
+    }
+
     pub fn link_message(&self, channel: &str, message: &str, card: CardId) -> Result<()> {
         self.run("INSERT OR REPLACE INTO messages VALUES (?, ?, ?)", params![channel, message, card]).map(drop)
     }

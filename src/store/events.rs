@@ -12,10 +12,39 @@ pub struct EventFilter {
     pub types: Vec<String>,
     pub session: Option<String>,
     pub since: Option<Time>,
+    /// (JSON path into the data, the text that must be there)
+    pub fields: Vec<(&'static str, String)>,
     pub limit: u32,
 }
 
 impl Db<'_> {
+    /// Oldest first.
+    pub fn events(&self, filter: &EventFilter) -> Result<Vec<Event>> {
+        let order = if filter.after.is_some() { "ASC" } else { "DESC" };
+        let session = if filter.session.is_some() { "session_id = ?2" } else { "?2 IS NULL" };
+        let sql = format!(
+            "SELECT id, at, type, data FROM events WHERE id > ?1 AND {session} AND at >= ?3
+               AND (?4 = '[]' OR EXISTS (SELECT 1 FROM json_each(?4) WHERE events.type GLOB value))
+               AND NOT EXISTS (SELECT 1 FROM json_each(?5) WHERE lower(data ->> (value ->> 0)) IS NOT lower(value ->> 1))
+             ORDER BY id {order} LIMIT ?6"
+        );
+        let since = filter.since.map_or(0, |time| time.timestamp_millis());
+        let values = params![
+            filter.after.unwrap_or(0),
+            filter.session,
+            since,
+            to_json(&filter.types)?,
+            to_json(&filter.fields)?,
+            filter.limit
+        ];
+        let mut events = self.rows(&sql, values, |row| {
+            let timestamp = Time::from_timestamp_millis(row.get(1)?).unwrap_or_default();
+            Ok(Event { id: row.get(0)?, timestamp, kind: row.get(2)?, data: from_json(row, 3)? })
+        })?;
+        events.sort_by_key(|event| event.id);
+        Ok(events)
+    }
+
     pub fn append_event(&self, kind: &str, session: Option<&str>, data: Value) -> Result<Event> {
         self.touch(Topic::Events);
         let at = now().timestamp_millis();

@@ -2,6 +2,7 @@
 
 mod cards;
 mod events;
+mod grants;
 mod inbox;
 mod open;
 mod outbox;

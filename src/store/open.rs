@@ -8,7 +8,8 @@ use std::{os::unix::fs::OpenOptionsExt, path::Path, sync::Mutex, time::Duration}
 use tokio::sync::watch;
 
 /// Append only: a released step never changes.
-const MIGRATIONS: &[M] = &[M::up(include_str!("migrations/001_core.sql"))];
+const MIGRATIONS: &[M] =
+    &[M::up(include_str!("migrations/001_core.sql")), M::up(include_str!("migrations/002_grants.sql"))];
 
 impl Store {
     pub fn open(path: &Path) -> Result<Self> {
@@ -25,6 +26,20 @@ impl Store {
             .to_latest(&mut connection)
             .with_context(|| format!("cannot upgrade {}; it is unchanged", path.display()))?;
         Ok(Self::around(connection))
+    }
+
+    /// For commands that read history, whether or not the service runs. None before its first run.
+    pub fn open_to_read(path: &Path) -> Result<Option<Self>> {
+        if !path.exists() {
+            return Ok(None);
+        }
+        let (connection, version) = connect(path, OpenFlags::SQLITE_OPEN_READ_ONLY)?;
+        ensure!(
+            version == MIGRATIONS.len(),
+            "{} is from an older hailer: restart the service to upgrade it",
+            path.display()
+        );
+        Ok(Some(Self::around(connection)))
     }
 
     fn around(connection: Connection) -> Self {

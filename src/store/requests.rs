@@ -32,8 +32,4 @@ impl Db<'_> {
             [session],
         )
     }
-
-    pub fn last_request_of(&self, session: &str) -> Result<Option<Request>> {
-        self.body("SELECT body FROM requests WHERE session_id = ? ORDER BY opened_at DESC LIMIT 1", [session])
-    }
 }

@@ -85,3 +85,18 @@ pub fn find_program(program: impl AsRef<Path>) -> Option<std::path::PathBuf> {
         |file: &std::path::PathBuf| file.metadata().is_ok_and(|found| found.is_file() && found.mode() & 0o111 != 0);
     std::env::split_paths(&path).map(|dir| dir.join(&program)).find(is_runnable)
 }
+
+/// When the process last read a key from its terminal. Linux keeps this to within 8 seconds.
+pub fn last_input(process: Process) -> Option<crate::model::Time> {
+    let terminal = std::fs::metadata(format!("/proc/{}/fd/0", process.pid)).ok()?;
+    let is_its_own = info(process.pid).is_some_and(|info| info.terminal != 0 && info.terminal == terminal.rdev());
+    crate::model::Time::from_timestamp(terminal.atime(), 0).filter(|_| is_its_own)
+}
+
+/// Does nothing if the pid now belongs to another process.
+pub fn signal(process: Process, signal: i32) {
+    if is_alive(process) {
+        // SAFETY: kill takes plain numbers.
+        unsafe { libc::kill(process.pid, signal) };
+    }
+}

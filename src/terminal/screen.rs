@@ -9,7 +9,6 @@ pub struct Screen {
     pub solid: Vec<String>,
     /// Column, row.
     pub cursor: (usize, usize),
-    pub in_copy_mode: bool,
     /// Keys sent here would also reach the window's other panes.
     pub synchronized: bool,
     pub tty: PathBuf,

@@ -44,14 +44,13 @@ fn describe<'a>(pane: &'a Pane, format: &'a str) -> TmuxCommand<'a> {
 }
 
 pub async fn screen(pane: &Pane) -> Result<Screen> {
-    let state = describe(pane, "#{cursor_x} #{cursor_y} #{pane_in_mode} #{pane_synchronized} #{pane_tty}");
+    let state = describe(pane, "#{cursor_x} #{cursor_y} #{pane_synchronized} #{pane_tty}");
     let capture = CapturePane::new().stdout().escape_sequences().target_pane(&pane.id).build();
     let output = run(&pane.socket, vec![state, capture], None).await?;
     let (state, capture) = output.split_once('\n').unwrap_or_default();
-    let [x, y, mode, synchronized, tty] = state.split(' ').collect::<Vec<_>>()[..] else { bail!("tmux: no such pane") };
+    let [x, y, synchronized, tty] = state.split(' ').collect::<Vec<_>>()[..] else { bail!("tmux: no such pane") };
     Ok(Screen {
         cursor: (x.parse()?, y.parse()?),
-        in_copy_mode: mode != "0",
         synchronized: synchronized == "1",
         tty: tty.into(),
         ..Screen::from_capture(capture)

@@ -8,10 +8,8 @@ fn the_example_loads_as_it_is_and_with_every_setting_switched_on() {
     Rig::serving(&example);
     let all_on = regex::Regex::new(r"(?m)^#(\S)").unwrap().replace_all(&example, "$1").into_owned();
     assert_has(&all_on, &["\n[telegram]\n"]);
-    // `doctor` would call the example's addresses, and `serve` stops at a taken home only after reading its config.
-    let rig = Rig::serving("");
-    rig.configure(&all_on);
-    assert_has(&rig.run(&["serve"]).failed(), &["already running"]);
+    // `rules check` reads the config and nothing else, so none of the example's addresses is called.
+    assert_has(&Rig::new(&all_on).run(&["rules", "check", "cargo test"]).ok(), &["allow"]);
 }
 
 #[test]
@@ -59,4 +57,19 @@ fn a_users_own_template_overrides_the_wording() {
     rig.start();
     rig.stop_event("app", "done");
     phone.card("APP calls");
+}
+
+#[test]
+fn sighup_reloads_and_a_bad_file_keeps_the_old_settings() {
+    let phone = Telegram::start();
+    let rig = Rig::serving("");
+    rig.configure(&(phone.config() + "[[rule]]\naction = 'allow'\ncommand = 'ls'"));
+    rig.with_service(|service| service.signal(libc::SIGHUP));
+    wait_until("the reload", || rig.log().contains("reloaded"));
+    assert_eq!(rig.ask_bash("app", "ls").decision()["behavior"], "allow");
+    rig.configure("[[rule]]\nacton = 'deny'");
+    rig.with_service(|service| service.signal(libc::SIGHUP));
+    assert_has(&phone.card("old settings").text, &["line 2", "did you mean `action`"]);
+    assert_has(&rig.run(&["status"]).ok(), &["old settings"]);
+    assert_eq!(rig.ask_bash("app", "ls").decision()["behavior"], "allow");
 }

@@ -2,11 +2,16 @@
 
 mod support;
 
+mod cards;
 mod claude;
 mod config;
 mod hook;
 mod install;
 mod local;
+mod presence;
+mod questions;
+mod remember;
+mod rules;
 mod service;
 mod setup;
 mod telegram;

@@ -6,7 +6,7 @@ mod wire;
 use super::{Agent, View};
 use crate::{
     config::paths::{env_path, home},
-    model::{Decision, Origin, Signal},
+    model::{Decision, Origin, Signal, ToolCall},
     terminal::{Screen, process, tmux},
 };
 use anyhow::Result;
@@ -45,6 +45,14 @@ impl Agent for Claude {
 
     fn decode(&self, payload: &[u8]) -> Result<Signal> {
         wire::decode(payload)
+    }
+
+    fn diff(&self, call: &ToolCall, cwd: &Path) -> Option<String> {
+        wire::diff(call, cwd)
+    }
+
+    fn refusal(&self, reason: &str) -> String {
+        super::payload::pre_tool_use_refusal(reason)
     }
 
     fn answer(&self, payload: &[u8], decision: &Decision) -> Option<String> {

@@ -80,7 +80,7 @@ mod tests {
             let text = typeable(&text);
             let pastes = pastes(&text);
             let typed = pastes.concat();
-            prop_assert!([text.clone(), format!("\\{text}")].contains(&typed.trim().to_owned()));
+            prop_assert!(typed.trim() == text || typed.trim().strip_prefix('\\') == Some(&text));
             prop_assert!(!agents::looks_like_command(typed.trim()));
             prop_assert!(!typed.starts_with(['!', '/']) && typed.ends_with(' '));
             prop_assert!(!typed.contains(|c: char| c.is_control() && c != '\n' && c != '\t'));

@@ -1,8 +1,11 @@
 //! Claude Code's hook payloads and answers.
 
 use crate::{
-    agents::payload::{Payload, items, text_of},
-    model::{Act, AgentRule, Ask, Choice, Decision, Question, Signal, ToolCall, What},
+    agents::{
+        diff::{self, Replacement},
+        payload::{Payload, items, text_of},
+    },
+    model::{Act, AgentRule, Ask, Choice, Decision, Offer, Question, Signal, ToolCall, What},
 };
 use anyhow::Result;
 use serde_json::{Value, json};
@@ -60,6 +63,22 @@ fn call(payload: &Payload) -> ToolCall {
     payload.call(act.unwrap_or_default(), identity)
 }
 
+pub fn diff(call: &ToolCall, cwd: &std::path::Path) -> Option<String> {
+    let path = cwd.join(call.paths().first()?);
+    if let Some(content) = call.input["content"].as_str() {
+        return Some(diff::of_write(&path, content));
+    }
+    let edits = call.input["edits"].as_array().map_or(std::slice::from_ref(&call.input), Vec::as_slice).iter();
+    let replacements = edits.map(|edit| {
+        Some(Replacement {
+            old: edit["old_string"].as_str()?,
+            new: edit["new_string"].as_str()?,
+            everywhere: edit["replace_all"] == true,
+        })
+    });
+    Some(diff::of_replacements(&path, &replacements.collect::<Option<Vec<_>>>()?))
+}
+
 fn ask(payload: &Payload) -> Ask {
     let input = &payload.0["tool_input"];
     let questions: Vec<Question> = items(&input["questions"]).map(question).collect();
@@ -95,8 +114,8 @@ pub fn answer(bytes: &[u8], decision: &Decision) -> Option<String> {
     let input = &payload.0["tool_input"];
     let mut answer = json!({ "behavior": "allow" });
     match decision {
-        Decision::Allow => {}
-        Decision::Remember { rules, always } => {
+        Decision::Allow | Decision::Remember { offer: Offer::Held(_), .. } => {}
+        Decision::Remember { offer: Offer::Agent(rules), always } => {
             let rule = |rule: &AgentRule| match &rule.content {
                 Some(content) => json!({ "toolName": rule.tool, "ruleContent": content }),
                 None => json!({ "toolName": rule.tool }),

@@ -125,6 +125,7 @@ impl Telegram {
             id: Some(key.clone()),
             quotes: quoted.map(|quoted| message_key(chat, quoted.id)),
             text: message.text().unwrap_or_default().into(),
+            ..Default::default()
         };
         inbox::accept(bridge, &key, &taken)
     }

@@ -10,7 +10,7 @@ use crate::{
     config::Paths,
     ipc::{calls::Call, client},
     model::AgentKind,
-    terminal::process::find_program,
+    terminal::process::{self, find_program},
 };
 use anyhow::Result;
 use clap::ValueEnum;
@@ -29,8 +29,8 @@ pub struct Args {
 
 pub fn run(paths: &Paths, args: Args) -> Result<()> {
     // The owner that it pairs with can approve anything.
-    let is_running = client::call(paths, Call::Status).is_ok();
-    if is_running {
+    let service = client::call(paths, Call::Status).ok().and_then(|status| i32::try_from(status["pid"].as_i64()?).ok());
+    if service.is_some() {
         client::call(paths, Call::Pending)?;
     }
     let mut draft = Draft::open(paths)?;
@@ -42,8 +42,9 @@ pub fn run(paths: &Paths, args: Args) -> Result<()> {
             offer(paths, kind.as_str());
         }
     }
-    if is_running {
-        print("Restart the service to apply this.");
+    if let Some(service) = service.and_then(process::identify) {
+        process::signal(service, libc::SIGHUP);
+        print("The running service was told to reload its config.");
     } else if prompt::confirm("Run hailer as a service, now and at every login?")? {
         offer(paths, "service");
     } else {

@@ -48,6 +48,8 @@ CREATE TABLE cards (
     body TEXT NOT NULL
 );
 
+CREATE INDEX cards_by_request ON cards (request_id) WHERE request_id IS NOT NULL;
+
 -- One row for each copy of a card. The copy is behind while wanted > shown.
 CREATE TABLE outbox (
     card_id INTEGER NOT NULL REFERENCES cards ON DELETE CASCADE,

@@ -153,6 +153,14 @@ impl Pane<'_> {
         });
     }
 
+    /// A person sits down: a real tmux client, in a terminal of its own, shows this pane.
+    pub fn attach(&self) -> Pane<'_> {
+        let terminal = self.desk.shell();
+        terminal.run(&format!("TMUX= tmux -S {} attach -t {}", self.desk.rig.path("tmux.sock").display(), self.id));
+        wait_until("the client", || !self.desk.tmux(&["list-clients"], "").is_empty());
+        terminal
+    }
+
     /// Its row in `hailer sessions`.
     #[track_caller]
     pub fn session(&self) -> Value {

@@ -22,6 +22,8 @@ pub struct Heard {
     pub prompt: String,
     pub results: String,
     pub images: usize,
+    /// The whole conversation, with the agent's own reminders.
+    pub context: String,
 }
 
 struct Script {
@@ -136,7 +138,12 @@ async fn anthropic(script: &Script, request: &Value) -> Response {
     let of_type = |kind: &'static str| list(content).iter().filter(move |block| block["type"] == kind);
     let results: Vec<String> =
         of_type("tool_result").map(|block| format!("result: {}", text_of(&block["content"]))).collect();
-    let heard = Heard { prompt: text_of(content), results: results.join(" | "), images: of_type("image").count() };
+    let heard = Heard {
+        prompt: text_of(content),
+        results: results.join(" | "),
+        images: of_type("image").count(),
+        context: request["messages"].to_string(),
+    };
     // Side requests, for titles and summaries, carry no tools.
     let next = if list(&request["tools"]).is_empty() { Move::Say("ok".into()) } else { script.play(heard).await };
     let id = |prefix: &str| format!("{prefix}_{:024x}", fastrand::u64(..));

@@ -1,0 +1,74 @@
+//! Answering a request's questions, one after another.
+
+use super::Work;
+use crate::{config::say, model::*};
+use anyhow::{Result, bail, ensure};
+
+pub(super) enum Step {
+    Pick(usize),
+    /// Take the ticked options.
+    Next,
+    Back,
+    Words(String),
+}
+
+impl Work<'_> {
+    /// `at` is the question that the button was made for.
+    pub(super) fn step(&self, mut request: Request, at: Option<usize>, step: Step, by: &Actor) -> Result<String> {
+        self.ensure_open(&request)?;
+        let Ask::Questions(questions) = &request.ask else { bail!(say!(self.config, "unknown_button")) };
+        let draft = &mut request.draft;
+        let current = questions.get(draft.answers.len()).filter(|_| at.is_none_or(|at| at == draft.answers.len()));
+        let Some(question) = current else { bail!(say!(self.config, "question_moved_on")) };
+        let mut chosen: Vec<&str> =
+            draft.ticked.iter().filter_map(|index| Some(question.options.get(*index)?.label.as_str())).collect();
+        let answer = match &step {
+            Step::Pick(option) if question.multiple => {
+                match draft.ticked.binary_search(option) {
+                    Ok(place) => drop(draft.ticked.remove(place)),
+                    Err(place) => draft.ticked.insert(place, *option),
+                }
+                None
+            }
+            Step::Pick(option) => question.options.get(*option).map(|choice| choice.label.clone()),
+            Step::Next => {
+                ensure!(!chosen.is_empty(), say!(self.config, "tick_one"));
+                Some(chosen.join(", "))
+            }
+            Step::Words(words) => {
+                let named = options_by_number(question, words);
+                chosen.extend(
+                    named
+                        .unwrap_or_else(|| vec![words.trim()])
+                        .into_iter()
+                        .filter(|one| !chosen.contains(one))
+                        .collect::<Vec<_>>(),
+                );
+                Some(chosen.join(", "))
+            }
+            Step::Back => {
+                draft.answers.pop();
+                draft.ticked.clear();
+                None
+            }
+        };
+        if let Some(answer) = answer {
+            draft.answers.push(answer);
+            draft.ticked.clear();
+        }
+        if draft.answers.len() == questions.len() {
+            let answers = Decision::Answers(draft.answers.clone());
+            return self.decide(request, answers, by);
+        }
+        self.redraw_request(&request).map(|()| String::new())
+    }
+}
+
+/// The options are numbered on the card, so "2" means the second, unless labels are themselves numbers.
+fn options_by_number<'a>(question: &'a Question, words: &str) -> Option<Vec<&'a str>> {
+    let option = |word: &str| Some(question.options.get(word.parse::<usize>().ok()?.checked_sub(1)?)?.label.as_str());
+    let named: Vec<&str> =
+        words.split([',', '，', ' ']).filter(|word| !word.is_empty()).map(option).collect::<Option<_>>()?;
+    let is_ambiguous = question.options.iter().any(|choice| choice.label.starts_with(|c: char| c.is_ascii_digit()));
+    (!is_ambiguous && (named.len() == 1 || (question.multiple && !named.is_empty()))).then_some(named)
+}
