@@ -17,3 +17,5 @@ if ! cmp -s tests/tools/requirements.txt "$tools/requirements.done"; then
   "$tools/python/bin/pip" install --quiet -r tests/tools/requirements.txt
   cp tests/tools/requirements.txt "$tools/requirements.done"
 fi
+
+scripts/test-model.sh

@@ -48,3 +48,10 @@ impl Backoff {
         self.0 = 0;
     }
 }
+
+/// The wait that a header asks for, in seconds or as a date.
+pub fn retry_after(response: &reqwest::Response, header: &str) -> Option<Duration> {
+    let value = response.headers().get(header)?.to_str().ok()?.trim();
+    let until = || (chrono::DateTime::parse_from_rfc2822(value).ok()?.to_utc() - crate::model::now()).to_std().ok();
+    value.parse().map(Duration::from_secs).ok().or_else(until)
+}

@@ -37,6 +37,10 @@ impl Work<'_> {
         change(&mut card);
         self.make_safe(&mut card, &before.blocks);
         self.db.save_card(id, &card)?;
+        let verbs = |card: &Card| card.actions.iter().flatten().map(|action| action.verb.clone()).collect::<Vec<_>>();
+        if verbs(&card) != verbs(&before) {
+            self.db.first_page(id)?;
+        }
         let looks_the_same = card == Card { closed: card.closed, obsolete: card.obsolete, ..before };
         if looks_the_same { Ok(()) } else { self.db.redraw(id, card.priority()) }
     }
@@ -52,6 +56,10 @@ impl Work<'_> {
         }
         for line in [&mut card.title, &mut card.subtitle] {
             *line = text::one_line(&prose(line), 150);
+        }
+        for question in card.form.iter_mut().flat_map(|form| &mut form.questions) {
+            let choices = question.options.iter_mut().flat_map(|choice| [&mut choice.label, &mut choice.description]);
+            choices.chain([&mut question.text, &mut question.header]).for_each(|text| *text = prose(text));
         }
         card.footer = text::clip(&prose(&card.footer), 300);
         for action in card.actions.iter_mut().flatten() {

@@ -47,6 +47,14 @@ impl Work<'_> {
             (Ask::Questions(questions), _) => self.question(questions, &request.draft),
         };
         let _ = session;
+        card.form = match &request.ask {
+            Ask::Questions(questions) if !request.let_go => {
+                let question = request.draft.answers.len();
+                let submit = self.button("button_submit", Verb::Submit { question });
+                Some(Form { questions: questions.get(question..).unwrap_or_default().into(), submit })
+            }
+            _ => None,
+        };
         actions.retain(|row| !row.is_empty());
         (card.prompt, card.actions, card.footer) = (prompt, actions, say!(self.config, hint));
     }
@@ -90,10 +98,7 @@ impl Work<'_> {
             .iter()
             .zip(&draft.answers)
             .map(|(asked, answer)| format!("✓ {} {}", text::one_line(&asked.text, 60), text::one_line(answer, 80)));
-        let describe = |(index, choice): (usize, &Choice)| match choice.description.as_str() {
-            "" => format!("{}. {}", index + 1, choice.label),
-            description => format!("{}. {}: {description}", index + 1, choice.label),
-        };
+
         let prompt = [
             given.collect::<Vec<_>>().join("\n"),
             say!(
@@ -104,7 +109,7 @@ impl Work<'_> {
                 header = question.header,
                 text = question.text
             ),
-            question.options.iter().enumerate().map(describe).collect::<Vec<_>>().join("\n"),
+            question.numbered_options(),
         ];
         let pick = |(option, choice): (usize, &Choice)| {
             let tick = if !question.multiple {

@@ -18,6 +18,17 @@ fn yes_or_no(text: &str) -> Option<bool> {
 impl Work<'_> {
     pub fn take_message(&self, message: Message) -> Result<()> {
         anyhow::ensure!(!message.text.trim().is_empty(), say!(self.config, "reply_empty"));
+        if message.held {
+            let take = self.button("button_send", Verb::Take(Box::new(Message { held: false, ..message.clone() })));
+            let actions = vec![vec![take, self.button("button_discard", Verb::Dismiss)]];
+            return self
+                .post(message.answer(Card {
+                    actions,
+                    footer: say!(self.config, "held"),
+                    ..Card::notice(&message.text)
+                }))
+                .map(drop);
+        }
         let Some(quoted) = &message.quotes else { return self.take_plain(message) };
         let card = self.db.card_of_message(&message.from.channel, quoted)?.map_or(Ok(None), |id| self.db.card(id))?;
         // It quotes something that we no longer know, which may have been about any session.

@@ -13,6 +13,25 @@ pub(super) enum Step {
 }
 
 impl Work<'_> {
+    /// Takes a whole form, which starts at the question `at`.
+    pub(super) fn submit(&self, request: Request, at: usize, filled: &Filled, by: &Actor) -> Result<String> {
+        self.ensure_open(&request)?;
+        let Ask::Questions(questions) = &request.ask else { bail!(say!(self.config, "unknown_button")) };
+        let mut answers = request.draft.answers.clone();
+        ensure!(at <= answers.len(), say!(self.config, "question_moved_on"));
+        answers.truncate(at);
+        for (question, (options, words)) in questions.iter().skip(at).zip(&filled.answers) {
+            let labels = options.iter().filter_map(|option| Some(question.options.get(*option)?.label.as_str()));
+            let mut given: Vec<&str> = labels.chain([words.trim()]).filter(|one| !one.is_empty()).collect();
+            if !question.multiple {
+                // Words overrule a choice that the form would not let go of.
+                given = given.pop().into_iter().collect();
+            }
+            ensure!(!given.is_empty(), say!(self.config, "answer_all"));
+            answers.push(given.join(", "));
+        }
+        self.decide(request, Decision::Answers(answers), by)
+    }
     /// `at` is the question that the button was made for.
     pub(super) fn step(&self, mut request: Request, at: Option<usize>, step: Step, by: &Actor) -> Result<String> {
         self.ensure_open(&request)?;

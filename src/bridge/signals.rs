@@ -174,6 +174,7 @@ impl Work<'_> {
             subtitle: self.place(session, took.map(text::duration)),
             blocks: vec![body],
             footer: say!(self.config, if self.can_reply(session) { "stop_hint" } else { "stop_no_reply" }),
+            takes_replies: self.can_reply(session),
             session: Some(session.id.clone()),
             ..Card::default()
         };

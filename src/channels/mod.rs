@@ -1,8 +1,10 @@
 //! The chat channels, behind one trait, with the outbox and the inbox that serve them all.
 
 mod commands;
+pub mod feishu;
 mod fit;
 mod inbox;
+pub mod ntfy;
 mod outbox;
 mod pacer;
 mod rich;
@@ -12,7 +14,7 @@ pub mod telegram;
 
 use crate::{
     bridge::Bridge,
-    config::Config,
+    config::{Config, say},
     model::{Card, Verb},
     store::Copy,
 };
@@ -54,6 +56,13 @@ impl SendError {
     }
 }
 
+/// Reports why a channel cannot listen, and waits before its next try.
+async fn rest_after(error: SendError, bridge: &Bridge, part: &str, backoff: &mut crate::net::Backoff) {
+    bridge.health.trouble(part, bridge.config().mask(&error.to_string()));
+    let asked = if let SendError::Later { after: Some(after), .. } = error { after } else { Duration::ZERO };
+    tokio::time::sleep(backoff.next_delay().max(asked.min(Duration::from_secs(3600)))).await;
+}
+
 impl From<anyhow::Error> for SendError {
     fn from(error: anyhow::Error) -> Self {
         Self::later(format!("{error:#}"))
@@ -73,17 +82,28 @@ impl Parcel<'_> {
         self.bridge.store.write(|db| db.button_token(self.copy.card, &self.copy.channel, verb))
     }
 
+    /// The same on every try, and unlike any other card's anywhere.
+    fn stable_id(&self) -> Result<String> {
+        Ok(format!("{}-{}", self.bridge.store.read(|db| db.instance())?, self.copy.card))
+    }
+
+    /// Words the mark after text that was cut.
+    fn cut_mark(&self, is_attached: bool) -> impl Fn(usize) -> String + Send + Sync + use<> {
+        let config = self.config.clone();
+        move |missing| say!(config, if is_attached { "cut_attached" } else { "cut_missing" }, missing = missing)
+    }
+
     fn has_sent(&self, part: &str) -> bool {
         self.copy.handle.parts.iter().any(|sent| sent == part)
     }
 
     /// Records a message that went out: a named part, or else the one that carries the buttons.
-    fn sent(&mut self, part: Option<&str>, message: &str) -> Result<()> {
+    fn sent(&mut self, part: Option<&str>, message: &str) {
         match part {
             Some(part) => self.copy.handle.parts.push(part.into()),
             None => self.copy.handle.message = Some(message.into()),
         }
-        self.bridge.store.write(|db| {
+        let stored = self.bridge.store.write(|db| {
             db.link_message(&self.copy.channel, message, self.copy.card)?;
             // Quoting one's own earlier message continues with the same session.
             if let Some(own) =
@@ -92,7 +112,11 @@ impl Parcel<'_> {
                 db.link_message(&self.copy.channel, own, self.copy.card)?;
             }
             db.save_handle(&self.copy)
-        })
+        });
+        // It did go out, so this is no reason to send it again.
+        if let Err(error) = stored {
+            tracing::warn!("{error:#}");
+        }
     }
 }
 
@@ -100,6 +124,12 @@ pub fn configured(config: &Config) -> Result<Vec<Arc<dyn Channel>>> {
     let mut channels: Vec<Arc<dyn Channel>> = Vec::new();
     if let Some(section) = config.telegram.as_ref().filter(|section| section.chat_id.is_some()) {
         channels.push(Arc::new(telegram::Telegram::new(section)?));
+    }
+    if let Some(section) = config.feishu.as_ref().filter(|section| section.chat_id.is_some()) {
+        channels.push(Arc::new(feishu::Feishu::new(section)?));
+    }
+    if let Some(section) = &config.ntfy {
+        channels.push(Arc::new(ntfy::Ntfy::new(section)?));
     }
     Ok(channels)
 }

@@ -7,7 +7,7 @@ use crate::{
     store::{Copy, Topic},
 };
 use anyhow::Result;
-use std::{sync::Arc, time::Duration};
+use std::sync::Arc;
 
 pub async fn run(bridge: Arc<Bridge>, channel: Arc<dyn Channel>) {
     let mut watch = bridge.store.watch(Topic::Outbox);
@@ -40,13 +40,17 @@ async fn deliver(bridge: &Bridge, channel: &dyn Channel, copy: Copy, backoff: &m
         Err(SendError::Rejected(why)) => {
             bridge.health.trouble(&part, format!("a card was refused: {}", parcel.config.mask(&why)))
         }
-        Err(SendError::Later { why, after }) => {
-            bridge.health.trouble(&part, parcel.config.mask(&why));
-            bridge.store.write(|db| db.copy_failed(&parcel.copy))?;
-            let delay = backoff.next_delay().max(after.unwrap_or_default().min(Duration::from_secs(86400)));
-            tokio::time::sleep(delay).await;
+        Err(error) => {
+            survive(bridge.store.write(|db| db.copy_failed(&parcel.copy))).await;
+            super::rest_after(error, bridge, &part, backoff).await;
             return Ok(());
         }
     }
-    bridge.store.write(|db| db.copy_shown(&parcel.copy))
+    // Until this is stored the card counts as unsent, and going round again would send it twice.
+    while let Err(error) =
+        bridge.store.write(|db| db.save_handle(&parcel.copy).and_then(|()| db.copy_shown(&parcel.copy)))
+    {
+        survive(Err(error)).await;
+    }
+    Ok(())
 }

@@ -60,6 +60,17 @@ impl Rich {
         self.0.iter().map(|span| span.text.as_str()).collect()
     }
 
+    /// For channels that show agent text with no markup at all. A link's address follows its words.
+    pub fn flatten(block: &Block) -> Block {
+        let mut rich = Self::default();
+        rich.blocks(std::slice::from_ref(block));
+        let spell = |span: &Span| match &span.style.link {
+            Some(link) if *link != span.text => format!("{} ({link})", span.text),
+            _ => span.text.clone(),
+        };
+        if let Block::Markdown(_) = block { Block::Text(rich.0.iter().map(spell).collect()) } else { block.clone() }
+    }
+
     fn markdown(&mut self, source: &str) {
         let mut styles = vec![Style::default()];
         // The next number of each open list, and the target of each open link that is shown as text.

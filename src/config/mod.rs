@@ -31,6 +31,8 @@ pub struct Config {
     /// How long history is kept.
     pub keep: Span,
     pub telegram: Option<Telegram>,
+    pub feishu: Option<Feishu>,
+    pub ntfy: Option<Ntfy>,
     #[serde(rename = "rule")]
     pub rules: Vec<Rule>,
     pub policy: Policy,
@@ -47,6 +49,8 @@ impl Default for Config {
             proxy: None,
             keep: Span::secs(30 * 86400),
             telegram: None,
+            feishu: None,
+            ntfy: None,
             rules: Vec::new(),
             policy: Policy::default(),
             presence: Presence::default(),
@@ -78,7 +82,20 @@ impl Config {
         }
         if let Some(telegram) = &mut self.telegram {
             telegram.finish(base).map_err(|problem| problem.within("telegram"))?;
-            telegram.proxy = telegram.proxy.take().or_else(|| self.proxy.clone());
+        }
+        if let Some(feishu) = &mut self.feishu {
+            feishu.finish(base).map_err(|problem| problem.within("feishu"))?;
+        }
+        if let Some(ntfy) = &mut self.ntfy {
+            ntfy.finish(base).map_err(|problem| problem.within("ntfy"))?;
+        }
+        let proxies = [
+            self.telegram.as_mut().map(|section| &mut section.proxy),
+            self.feishu.as_mut().map(|section| &mut section.proxy),
+            self.ntfy.as_mut().map(|section| &mut section.proxy),
+        ];
+        for proxy in proxies.into_iter().flatten().filter(|own| own.is_none()) {
+            proxy.clone_from(&self.proxy);
         }
         Ok(())
     }
@@ -86,7 +103,10 @@ impl Config {
     /// The paired channels, each with the kinds of card that it chose.
     fn channels(&self) -> impl Iterator<Item = (&'static str, &Option<Vec<CardKind>>)> {
         let telegram = self.telegram.iter().filter(|section| section.chat_id.is_some());
-        telegram.map(|section| ("telegram", &section.cards))
+        let feishu = self.feishu.iter().filter(|section| section.chat_id.is_some());
+        (telegram.map(|section| ("telegram", &section.cards)))
+            .chain(feishu.map(|section| ("feishu", &section.cards)))
+            .chain(self.ntfy.iter().map(|section| ("ntfy", &section.cards)))
     }
 
     pub fn channel_names(&self) -> impl Iterator<Item = &'static str> {
@@ -99,7 +119,9 @@ impl Config {
     }
 
     fn secrets(&self) -> impl Iterator<Item = &Secret> {
-        self.telegram.iter().map(|section| &section.token)
+        (self.telegram.iter().map(|section| &section.token))
+            .chain(self.feishu.iter().map(|section| &section.app_secret))
+            .chain(self.ntfy.iter().flat_map(|section| [&section.token, &section.password]))
     }
 
     /// Masks hailer's own secrets and anything else that looks like one.

@@ -1,4 +1,4 @@
-use super::{Decision, Message, Stage};
+use super::{Decision, Message, Question, Stage};
 use serde::{Deserialize, Serialize};
 
 pub type CardId = i64;
@@ -15,7 +15,11 @@ pub struct Card {
     /// The part that changes as buttons are pressed.
     pub prompt: Vec<Block>,
     pub actions: Vec<Vec<Action>>,
+    /// Stands in for the prompt and the buttons, on channels that have forms.
+    pub form: Option<Form>,
     pub footer: String,
+    /// Its session waits for a prompt, and can be given one from here.
+    pub takes_replies: bool,
     pub session: Option<String>,
     pub request: Option<String>,
     /// Set when the card answers one person on one channel; otherwise every channel gets it.
@@ -43,6 +47,22 @@ impl CardKind {
     pub fn is_request(self) -> bool {
         matches!(self, Self::Permission | Self::Question | Self::Plan)
     }
+}
+
+/// The questions that are still open, all at once.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Form {
+    pub questions: Vec<Question>,
+    pub submit: Action,
+}
+
+/// What was entered beside a button.
+#[derive(Clone, Debug, Default)]
+pub struct Filled {
+    /// Why, for a button that denies.
+    pub reason: String,
+    /// For each of a form's questions, the options chosen and any words.
+    pub answers: Vec<(Vec<usize>, String)>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -106,6 +126,16 @@ pub enum Verb {
     Back {
         question: usize,
     },
+    /// Sends a form that starts at this question.
+    Submit {
+        question: usize,
+    },
+    /// Shows other buttons, on a channel that has room for few.
+    Turn(u32),
+    /// Sends this text to the card's session.
+    Say(String),
+    /// Acts on a message that was held for confirmation.
+    Take(Box<Message>),
     /// Runs a chat command, whose answer replaces the card.
     Command(String),
     /// Send a waiting message on, to the session picked.
@@ -115,6 +145,21 @@ pub enum Verb {
     },
     /// Close the card and do nothing.
     Dismiss,
+}
+
+impl Verb {
+    pub fn allows(&self) -> bool {
+        matches!(self, Self::Decide(decision) if decision.allows())
+    }
+
+    pub fn denies(&self) -> bool {
+        matches!(self, Self::Decide(Decision::Deny { .. }))
+    }
+
+    /// The one button beside which a field for a reason belongs.
+    pub fn takes_reason(&self) -> bool {
+        matches!(self, Self::Decide(Decision::Deny { stop: false, .. }))
+    }
 }
 
 impl Card {
@@ -136,6 +181,7 @@ impl Card {
         self.closed = true;
         self.actions.clear();
         self.prompt.clear();
+        self.form = None;
         self.footer = footer;
     }
 }

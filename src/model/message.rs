@@ -11,6 +11,8 @@ pub struct Message {
     /// The channel's id for the message that it quotes.
     pub quotes: Option<String>,
     pub text: String,
+    /// It acts only after a press on Send.
+    pub held: bool,
     /// Set when it is the command behind a button on this card.
     pub pressed_on: Option<CardId>,
 }

@@ -92,6 +92,16 @@ pub struct Question {
     pub multiple: bool,
 }
 
+impl Question {
+    pub fn numbered_options(&self) -> String {
+        let describe = |(index, choice): (usize, &Choice)| match choice.description.as_str() {
+            "" => format!("{}. {}", index + 1, choice.label),
+            description => format!("{}. {}: {description}", index + 1, choice.label),
+        };
+        self.options.iter().enumerate().map(describe).collect::<Vec<_>>().join("\n")
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Choice {
     pub label: String,

@@ -73,7 +73,7 @@ const PLAIN: &[&str] = &[
     "file_descriptor",
 ];
 const PLAIN_TOKENS: &[&str] = &["&&", "||", ";", "|", "|&", "&", "(", ")", "!", "\"", ">", ">>", "&>", ">&", "<"];
-const SIZE_LIMIT: usize = 256 << 10;
+const SIZE_LIMIT: usize = 32 << 10;
 const DEPTH_LIMIT: usize = 4;
 /// How far into a wrapper's arguments its command is looked for.
 const WRAPPER_WORDS: usize = 16;
@@ -153,9 +153,11 @@ impl Script {
         let ascii: Vec<u8> = source.bytes().map(|byte| if byte.is_ascii() { byte } else { b'x' }).collect();
         let Some(tree) = is_ready.then(|| parser.parse(&ascii, None)).flatten() else {
             script.doubt("more text than is parsed");
+            script.guess(source);
             return script;
         };
         if tree.root_node().has_error() {
+            script.guess(source);
             script.doubt("syntax that does not parse");
         }
         let (mut stack, mut covered) = (vec![tree.root_node()], 0);
@@ -174,6 +176,13 @@ impl Script {
             script.doubt("syntax that does not parse");
         }
         script
+    }
+
+    /// Where parsing fails, a rough split still lets a deny rule catch what it can.
+    fn guess(&mut self, source: &str) {
+        let words = |line: &str| line.split_whitespace().take(64).map(|word| word.replace(['\'', '"', '\\'], "")).collect();
+        let lines: std::collections::BTreeSet<&str> = source.split([';', '&', '|', '\n', '(', ')', '`']).collect();
+        self.wrapped.extend(lines.into_iter().map(|line| Part { source: String::new(), words: words(line) }));
     }
 
     fn doubt(&mut self, why: &'static str) {

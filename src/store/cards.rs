@@ -45,6 +45,10 @@ impl Db<'_> {
         Ok(token)
     }
 
+    pub fn spend_token(&self, channel: &str, token: &str) -> Result<()> {
+        self.run("DELETE FROM buttons WHERE token = ? AND channel = ?", [token, channel]).map(drop)
+    }
+
     pub fn button(&self, channel: &str, token: &str) -> Result<Option<(CardId, Verb)>> {
         let sql = "SELECT card_id, verb FROM buttons WHERE token = ? AND channel = ?";
         Ok(self.rows(sql, [token, channel], |row| Ok((row.get(0)?, from_json(row, 1)?)))?.pop())

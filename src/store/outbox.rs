@@ -9,6 +9,9 @@ pub struct Copy {
     pub card: CardId,
     pub channel: String,
     pub wanted: i64,
+    pub shown: i64,
+    /// Which of the buttons it shows, where they do not all fit.
+    pub page: u32,
     pub handle: Handle,
 }
 
@@ -40,12 +43,36 @@ impl Db<'_> {
 
     /// The most urgent copy that is behind. One that keeps failing takes turns with the rest, so it blocks none.
     pub fn next_copy(&self, channel: &str) -> Result<Option<Copy>> {
-        let sql = "SELECT card_id, wanted, handle FROM outbox WHERE channel = ? AND wanted > shown
-                   ORDER BY attempts / 5, priority, card_id LIMIT 1";
+        self.one_copy("channel = ? AND wanted > shown ORDER BY attempts / 5, priority, card_id", [channel])
+    }
+
+    pub fn copy(&self, card: CardId, channel: &str) -> Result<Option<Copy>> {
+        self.one_copy("card_id = ? AND channel = ?", params![card, channel])
+    }
+
+    fn one_copy(&self, condition: &str, values: impl rusqlite::Params) -> Result<Option<Copy>> {
+        let sql = format!("SELECT card_id, channel, wanted, shown, page, handle FROM outbox WHERE {condition} LIMIT 1");
         let read = |row: &rusqlite::Row| {
-            Ok(Copy { card: row.get(0)?, channel: channel.into(), wanted: row.get(1)?, handle: from_json(row, 2)? })
+            Ok(Copy {
+                card: row.get(0)?,
+                channel: row.get(1)?,
+                wanted: row.get(2)?,
+                shown: row.get(3)?,
+                page: row.get(4)?,
+                handle: from_json(row, 5)?,
+            })
         };
-        Ok(self.rows(sql, [channel], read)?.pop())
+        Ok(self.rows(&sql, values, read)?.pop())
+    }
+
+    pub fn redraw_copy(&self, card: CardId, channel: &str, page: Option<u32>) -> Result<()> {
+        self.touch(Topic::Outbox);
+        let sql = "UPDATE outbox SET wanted = wanted + 1, page = coalesce(?, page) WHERE card_id = ? AND channel = ?";
+        self.run(sql, params![page, card, channel]).map(drop)
+    }
+
+    pub fn first_page(&self, card: CardId) -> Result<()> {
+        self.run("UPDATE outbox SET page = 0 WHERE card_id = ?", [card]).map(drop)
     }
 
     pub fn save_handle(&self, copy: &Copy) -> Result<()> {

@@ -13,6 +13,11 @@ impl Db<'_> {
         self.run("INSERT OR REPLACE INTO settings VALUES (?, ?)", [key, &to_json(value)?]).map(drop)
     }
 
+    /// Tells this database's ids from those of another machine, or of a database that was started afresh.
+    pub fn instance(&self) -> Result<String> {
+        Ok(self.setting("instance")?.unwrap_or_default())
+    }
+
     pub fn clear_setting(&self, key: &str) -> Result<()> {
         self.run("DELETE FROM settings WHERE key = ?", [key]).map(drop)
     }

@@ -3,7 +3,7 @@
 use super::{NAME, Telegram, call, classify, message_key, within};
 use crate::{
     bridge::Bridge,
-    channels::{SendError, commands, inbox, log_stranger},
+    channels::{SendError, commands, inbox, log_stranger, rest_after},
     config::Id,
     model::{self, Actor, text},
     net::Backoff,
@@ -58,9 +58,7 @@ impl Telegram {
                 continue;
             };
             is_troubled = true;
-            bridge.health.trouble(PART, bridge.config().mask(&error.to_string()));
-            let asked = if let SendError::Later { after: Some(after), .. } = error { after } else { Duration::ZERO };
-            tokio::time::sleep(backoff.next_delay().max(asked)).await;
+            rest_after(error, bridge, PART, &mut backoff).await;
         }
     }
 
@@ -91,7 +89,8 @@ impl Telegram {
     async fn take_press(&self, bridge: &Bridge, query: CallbackQuery) {
         let mut answer = self.bot.answer_callback_query(query.id.clone());
         if let Some(by) = self.owner(&query.from) {
-            let pressed = bridge.press(&by, query.data.as_deref().unwrap_or_default(), &query.id.0).await;
+            let pressed =
+                bridge.press(&by, query.data.as_deref().unwrap_or_default(), &query.id.0, &Default::default()).await;
             answer.text = Some(text::clip(&pressed.toast, 100)).filter(|toast| !toast.is_empty());
             answer.show_alert = (!pressed.worked).then_some(true);
         }

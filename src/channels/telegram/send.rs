@@ -1,10 +1,7 @@
 //! Sending and editing a card's messages.
 
 use super::{CALL_WITHIN, Telegram, UPLOAD_WITHIN, call, classify, message_key, parse_message_key, render, within};
-use crate::{
-    channels::{Parcel, SendError, fit::Whole, rich::Rich},
-    config::say,
-};
+use crate::channels::{Parcel, SendError, fit::Whole, rich::Rich};
 use teloxide::{
     RequestError,
     prelude::*,
@@ -22,13 +19,12 @@ const NO_PREVIEW: LinkPreviewOptions = LinkPreviewOptions {
 
 impl Telegram {
     pub(super) async fn send(&self, parcel: &mut Parcel<'_>) -> Result<(), SendError> {
-        let config = parcel.config.clone();
-        let mut layout = render::layout(&parcel.card, &|missing| say!(config, "cut_attached", missing = missing));
+        let mut layout = render::layout(&parcel.card, &parcel.cut_mark(true));
         // The whole goes first, so that Allow never shows before all that it allows.
         for whole in std::mem::take(&mut layout.attachments) {
             match self.attach(parcel, whole).await {
                 Err(SendError::Rejected(_)) => {
-                    layout = render::layout(&parcel.card, &|missing| say!(config, "cut_missing", missing = missing));
+                    layout = render::layout(&parcel.card, &parcel.cut_mark(false));
                 }
                 sent => sent?,
             }
@@ -51,7 +47,8 @@ impl Telegram {
         let file = InputFile::memory(whole.text).file_name(whole.name);
         let request = self.bot.send_document(self.chat(parcel.bridge)?, file).disable_notification(true);
         let sent = self.follow_move(parcel, within(UPLOAD_WITHIN, request).await?)?;
-        Ok(parcel.sent(Some(&part), &message_key(sent.chat.id, sent.id))?)
+        parcel.sent(Some(&part), &message_key(sent.chat.id, sent.id));
+        Ok(())
     }
 
     async fn write(&self, parcel: &mut Parcel<'_>, page: &Rich, part: Option<&str>) -> Result<(), SendError> {
@@ -96,7 +93,8 @@ impl Telegram {
         let quoted = parcel.card.to.as_ref().and_then(|to| parse_message_key(to.message.as_deref()?));
         send.reply_parameters = quoted.map(|(_, message)| ReplyParameters::new(message).allow_sending_without_reply());
         let sent = self.follow_move(parcel, within(CALL_WITHIN, send).await?)?;
-        Ok(parcel.sent(part, &message_key(sent.chat.id, sent.id))?)
+        parcel.sent(part, &message_key(sent.chat.id, sent.id));
+        Ok(())
     }
 
     fn follow_move<T>(&self, parcel: &Parcel, result: Result<T, RequestError>) -> Result<T, SendError> {

@@ -1,6 +1,8 @@
 //! `hailer setup`: the guided first run.
 
 mod draft;
+mod feishu;
+mod ntfy;
 mod prompt;
 mod telegram;
 
@@ -22,9 +24,36 @@ const PAIR_WITHIN: Duration = Duration::from_secs(15 * 60);
 
 #[derive(clap::Args)]
 pub struct Args {
+    /// What to set up [default: asks]
+    part: Option<Part>,
     /// The channel's server, if it is not the usual one
     #[arg(long, value_name = "URL")]
     api_url: Option<String>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Part {
+    Telegram,
+    #[value(alias = "lark")]
+    Feishu,
+    Ntfy,
+}
+
+fn choose_channel() -> Result<Part> {
+    if !std::io::IsTerminal::is_terminal(&std::io::stdin()) {
+        return Ok(Part::Telegram);
+    }
+    print(
+        "Where should your agents reach you?\n  1. Telegram\n  2. Feishu or Lark\n  3. ntfy (no account; buttons only)",
+    );
+    loop {
+        match prompt::line("Channel [1]:")?.to_lowercase().as_str() {
+            "" | "1" | "telegram" => return Ok(Part::Telegram),
+            "2" | "feishu" | "lark" => return Ok(Part::Feishu),
+            "3" | "ntfy" => return Ok(Part::Ntfy),
+            _ => {}
+        }
+    }
 }
 
 pub fn run(paths: &Paths, args: Args) -> Result<()> {
@@ -34,7 +63,11 @@ pub fn run(paths: &Paths, args: Args) -> Result<()> {
         client::call(paths, Call::Pending)?;
     }
     let mut draft = Draft::open(paths)?;
-    super::block_on(telegram::run(&mut draft, args.api_url))?;
+    match args.part.map_or_else(choose_channel, Ok)? {
+        Part::Telegram => super::block_on(telegram::run(&mut draft, args.api_url)),
+        Part::Feishu => super::block_on(feishu::run(&mut draft, args.api_url)),
+        Part::Ntfy => super::block_on(ntfy::run(&mut draft, args.api_url)),
+    }?;
 
     for kind in AgentKind::value_variants() {
         let is_likely = *kind == AgentKind::Claude || find_program(kind.as_str()).is_some();

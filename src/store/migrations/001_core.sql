@@ -58,6 +58,7 @@ CREATE TABLE outbox (
     wanted INTEGER NOT NULL DEFAULT 1,
     shown INTEGER NOT NULL DEFAULT 0,
     attempts INTEGER NOT NULL DEFAULT 0,
+    page INTEGER NOT NULL DEFAULT 0,
     handle TEXT NOT NULL DEFAULT '{}',
     PRIMARY KEY (card_id, channel)
 ) WITHOUT ROWID;
@@ -89,3 +90,4 @@ CREATE TABLE timers (id INTEGER PRIMARY KEY AUTOINCREMENT, due INTEGER NOT NULL,
 CREATE INDEX timers_by_due ON timers (due);
 
 CREATE TABLE settings (key TEXT PRIMARY KEY, body TEXT NOT NULL) WITHOUT ROWID;
+INSERT INTO settings VALUES ('instance', json_quote(lower(hex(randomblob(6)))));

@@ -2,13 +2,18 @@
 
 pub mod desk;
 pub mod faults;
+pub mod feishu;
+mod feishu_card;
 pub mod model;
+pub mod ntfy;
 pub mod phone;
 pub mod rig;
 pub mod telegram;
 
 pub use desk::Desk;
 pub use faults::Fault;
+pub use feishu::Feishu;
+pub use ntfy::Ntfy;
 pub use phone::Phone;
 pub use rig::{Rig, Run};
 pub use serde_json::{Value, json};

@@ -26,12 +26,32 @@ impl Shown {
     }
 }
 
+/// A double's last act: show the chat if the test failed, and fail the test if a limit was broken.
+pub fn close(name: &str, shown: &[Shown], violations: &[String]) {
+    if std::thread::panicking() {
+        shown
+            .iter()
+            .rev()
+            .take(8)
+            .rev()
+            .for_each(|shown| eprintln!("--- {name}: {:?} {:?}", format!("{:.400}", shown.text), shown.labels()));
+        violations.iter().for_each(|violation| eprintln!("--- {name} refused: {violation:.400}"));
+    } else {
+        assert_eq!(violations, [""; 0]);
+    }
+}
+
 pub trait Phone: Sync {
     /// Its section of the config.
     fn config(&self) -> String;
     fn faults(&self) -> &Faults;
     /// What the chat shows now, oldest first.
     fn shown(&self) -> Vec<Shown>;
+    fn files(&self) -> Vec<Vec<u8>>;
+    /// Someone who is not the owner tries to allow.
+    fn intrude(&self, card: &Shown);
+    /// Cuts the connection that hailer listens on.
+    fn hang_up(&self) {}
     /// Presses without waiting for any effect.
     fn tap(&self, card: &Shown, label: &str);
     fn write(&self, quoting: Option<&Shown>, text: &str);

@@ -140,6 +140,15 @@ impl Phone for Telegram {
         self.chat().messages.clone()
     }
 
+    fn files(&self) -> Vec<Vec<u8>> {
+        self.chat().files.iter().map(|file| file.1.clone()).collect()
+    }
+
+    fn intrude(&self, card: &Shown) {
+        self.message_from(666, Some(card), json!({ "text": "yes" }));
+        assert_eq!(self.answer_to(&self.tap_as(666, card, card.button("Allow"))), "");
+    }
+
     fn tap(&self, card: &Shown, label: &str) {
         self.tap_as(OWNER, card, card.button(label));
     }
@@ -152,16 +161,7 @@ impl Phone for Telegram {
 impl Drop for Telegram {
     fn drop(&mut self) {
         let chat = self.chat();
-        if std::thread::panicking() {
-            chat.messages
-                .iter()
-                .rev()
-                .take(12)
-                .rev()
-                .for_each(|shown| eprintln!("--- telegram: {:.700} {:?}", shown.text, shown.labels()));
-        } else {
-            assert_eq!(chat.violations, [""; 0]);
-        }
+        super::phone::close("telegram", &chat.messages, &chat.violations);
     }
 }
 

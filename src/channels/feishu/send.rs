@@ -1,0 +1,109 @@
+//! Sending and patching cards, and making them smaller until Feishu takes them.
+
+use super::{
+    Feishu,
+    api::{Failure, NO_SCOPE},
+    render::{self, Level, UNATTACHED},
+};
+use crate::channels::{Parcel, SendError, fit::Whole};
+use reqwest::Method;
+use serde_json::{Value, json};
+
+const SCREENING: [i64; 2] = [230022, 230028];
+/// Recalled, or too old to patch.
+const GONE: [i64; 2] = [230011, 230031];
+
+/// The level at which this copy went out. Its edits must keep to it.
+pub fn level_of(parcel: &Parcel) -> Level {
+    [Level::Bare, Level::Screened, Level::Small]
+        .into_iter()
+        .find(|level| parcel.has_sent(&format!("{level:?}")))
+        .unwrap_or(Level::Full)
+}
+
+impl Feishu {
+    pub(super) async fn send(&self, parcel: &mut Parcel<'_>) -> Result<(), SendError> {
+        loop {
+            let level = level_of(parcel);
+            // The whole goes first, so that Allow never shows before all that it allows.
+            for whole in render::draw(parcel, level)?.attachments {
+                self.attach(parcel, whole).await?;
+            }
+            let Err(failure) = self.put(parcel, level).await else { return Ok(()) };
+            let was_screened = matches!(failure, Failure::Code(code, _) if SCREENING.contains(&code));
+            let next = match (failure.into(), level) {
+                (SendError::Rejected(_), Level::Full | Level::Small) if was_screened => Level::Screened,
+                (SendError::Rejected(_), Level::Full) => Level::Small,
+                (SendError::Rejected(_), Level::Small | Level::Screened) => Level::Bare,
+                (error, _) => return Err(error),
+            };
+            parcel.copy.handle.parts.push(format!("{next:?}"));
+        }
+    }
+
+    async fn put(&self, parcel: &mut Parcel<'_>, level: Level) -> Result<(), Failure> {
+        let card = render::draw(parcel, level)?.card;
+        let Some(message) = parcel.copy.handle.message.clone() else {
+            let message = self.post(parcel, &format!("{level:?}"), "interactive", &card).await?;
+            parcel.sent(None, &message);
+            return Ok(());
+        };
+        self.pacer.spend().await;
+        match self
+            .api
+            .call(Method::PATCH, &format!("/im/v1/messages/{message}"), Some(&json!({ "content": card.to_string() })))
+            .await
+        {
+            Err(Failure::Code(code, _)) if GONE.contains(&code) => Ok(()),
+            patched => patched.map(drop),
+        }
+    }
+
+    /// `part` makes the send idempotent: a retry after a lost answer posts nothing new.
+    async fn post(&self, parcel: &Parcel<'_>, part: &str, kind: &str, content: &Value) -> Result<String, Failure> {
+        let body = json!({ "msg_type": kind, "content": content.to_string(), "uuid": format!("{}-{part}", parcel.stable_id()?) });
+        if let Some(quoted) = parcel.card.to.as_ref().and_then(|to| to.message.as_ref()) {
+            match self.message(&format!("/im/v1/messages/{quoted}/reply"), &body).await {
+                Err(Failure::Code(230011 | 230001, _)) => {}
+                sent => return sent,
+            }
+        }
+        self.to_chat(body).await
+    }
+
+    async fn to_chat(&self, mut body: Value) -> Result<String, Failure> {
+        body["receive_id"] = json!(self.section.chat_id);
+        self.message("/im/v1/messages?receive_id_type=chat_id", &body).await
+    }
+
+    async fn message(&self, path: &str, body: &Value) -> Result<String, Failure> {
+        self.pacer.spend().await;
+        Ok(self.api.call(Method::POST, path, Some(body)).await?["message_id"].as_str().unwrap_or("unknown").into())
+    }
+
+    async fn attach(&self, parcel: &mut Parcel<'_>, whole: Whole) -> Result<(), SendError> {
+        let part = whole.part();
+        if parcel.has_sent(&part) || parcel.has_sent(UNATTACHED) {
+            return Ok(());
+        }
+        let sending = async {
+            let key = self.api.upload("stream", whole.name, whole.text.as_bytes()).await?;
+            self.post(parcel, &part, "file", &json!({ "file_key": key })).await
+        };
+        // A missing upload scope must not hold the card back.
+        match sending.await.map_err(|failure| (matches!(failure, Failure::Code(NO_SCOPE, _)), failure.into())) {
+            Ok(message) => parcel.sent(Some(&part), &message),
+            Err((true, _) | (_, SendError::Rejected(_))) => parcel.copy.handle.parts.push(UNATTACHED.into()),
+            Err((_, error)) => return Err(error),
+        }
+        Ok(())
+    }
+
+    /// For `hailer setup`, which has no outbox.
+    pub async fn greet(&self, text: String) -> Result<(), SendError> {
+        Ok(self
+            .to_chat(json!({ "msg_type": "text", "content": json!({ "text": text }).to_string() }))
+            .await
+            .map(drop)?)
+    }
+}
