@@ -25,3 +25,8 @@ lint:
 	target/tools/python/bin/ruff check --no-cache .
 	target/tools/python/bin/ruff format --no-cache --check $$(git ls-files '*.py')
 	target/tools/python/bin/mypy --strict --cache-dir target/tools/mypy $$(git ls-files '*.py')
+
+.PHONY: bench
+bench: build
+	@scripts/test-tools.sh
+	target/tools/python/bin/python benches/voice.py target/release/hailer

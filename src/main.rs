@@ -9,6 +9,7 @@ mod net;
 mod policy;
 mod store;
 mod terminal;
+mod voice;
 
 fn main() -> std::process::ExitCode {
     cli::main()

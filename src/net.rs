@@ -55,3 +55,33 @@ pub fn retry_after(response: &reqwest::Response, header: &str) -> Option<Duratio
     let until = || (chrono::DateTime::parse_from_rfc2822(value).ok()?.to_utc() - crate::model::now()).to_std().ok();
     value.parse().map(Duration::from_secs).ok().or_else(until)
 }
+
+/// A POST to `path` of an OpenAI-compatible server. `url` is its base, or that very endpoint.
+pub fn openai(url: &HttpUrl, path: &str, key: &Secret, proxy: Option<&Secret>) -> Result<reqwest::RequestBuilder> {
+    let client = direct_if_local(url, proxy)?.build()?;
+    let request = client.post(if url.0.path().ends_with(path) { url.0.to_string() } else { url.join(path) });
+    Ok(if key.is_empty() { request } else { request.bearer_auth(key.expose()) })
+}
+
+/// Like [`client`], but a server on this machine is never reached through a proxy.
+pub fn direct_if_local(url: &HttpUrl, proxy: Option<&Secret>) -> Result<reqwest::ClientBuilder> {
+    if url.is_loopback() { Ok(client(url, None)?.no_proxy()) } else { client(url, proxy) }
+}
+
+/// The body of a successful answer, or None when it is longer than `limit`.
+pub async fn body(mut response: reqwest::Response, limit: usize) -> Result<Option<Vec<u8>>> {
+    anyhow::ensure!(response.status().is_success(), "the server answered {}", response.status());
+    let mut bytes = Vec::new();
+    while let Some(chunk) = response.chunk().await.map_err(|error| cause(&error))? {
+        if bytes.len() + chunk.len() > limit {
+            return Ok(None);
+        }
+        bytes.extend_from_slice(&chunk);
+    }
+    Ok(Some(bytes))
+}
+
+pub async fn fetch(request: reqwest::RequestBuilder, within: Duration, limit: usize) -> Result<Vec<u8>> {
+    let response = request.timeout(within).send().await.map_err(|error| cause(&error))?;
+    body(response, limit).await?.context("the answer is too large")
+}

@@ -57,6 +57,11 @@ pub trait Agent: Sync {
     /// The pastes that put `text` in the input box as plain words, never as a command.
     fn pastes(&self, text: &str) -> Vec<String>;
 
+    /// The paste that attaches an image.
+    fn image_paste(&self, image: &Path) -> String {
+        image.display().to_string()
+    }
+
     /// The key that sets a draft aside until after the next prompt, if pressing it now loses nothing.
     fn stash_key(&self, _screen: &Screen) -> Option<&'static str> {
         None

@@ -6,8 +6,10 @@ use anyhow::{Result, bail};
 
 /// Some(true) for a bare yes, Some(false) for a bare no.
 fn yes_or_no(text: &str) -> Option<bool> {
-    const YES: &[&str] =
-        &["yes", "y", "ok", "okay", "allow", "approve", "是", "是的", "好", "好的", "可以", "同意", "允许", "批准"];
+    const YES: &[&str] = &[
+        "yes", "y", "yeah", "yep", "sure", "允許", "ok", "okay", "allow", "approve", "是", "是的", "好", "好的",
+        "可以", "同意", "允许", "批准",
+    ];
     const NO: &[&str] =
         &["no", "n", "deny", "reject", "否", "不", "不要", "不行", "不可以", "不同意", "不允许", "拒绝"];
     // Not a question mark: "ok?" is no yes.
@@ -17,7 +19,7 @@ fn yes_or_no(text: &str) -> Option<bool> {
 
 impl Work<'_> {
     pub fn take_message(&self, message: Message) -> Result<()> {
-        anyhow::ensure!(!message.text.trim().is_empty(), say!(self.config, "reply_empty"));
+        anyhow::ensure!(!message.text.trim().is_empty() || message.has_files(), say!(self.config, "reply_empty"));
         if message.held {
             let take = self.button("button_send", Verb::Take(Box::new(Message { held: false, ..message.clone() })));
             let actions = vec![vec![take, self.button("button_discard", Verb::Dismiss)]];
@@ -34,7 +36,8 @@ impl Work<'_> {
         // It quotes something that we no longer know, which may have been about any session.
         let Some(card) = card else { return self.ask_which(message, self.targets()?) };
         let request = card.request.as_deref().map_or(Ok(None), |id| self.db.request(id))?;
-        match (request, card.session) {
+        // A file cannot travel in a decision, so it goes to the session.
+        match (request.filter(|_| !message.has_files()), card.session) {
             (Some(request), session)
                 if request.settled.is_none() || session.is_none() || yes_or_no(&message.text).is_some() =>
             {
@@ -76,7 +79,7 @@ impl Work<'_> {
     /// A message that quotes no card, now that its session is known.
     pub(super) fn message_for(&self, session: &Session, message: Message) -> Result<()> {
         let mut open = self.db.open_requests_of(&session.id)?;
-        match (open.pop().filter(|_| open.is_empty()), yes_or_no(&message.text)) {
+        match (open.pop().filter(|_| open.is_empty() && !message.has_files()), yes_or_no(&message.text)) {
             (Some(request @ Request { ask: Ask::Questions(_), let_go: false, .. }), _)
             | (Some(request @ Request { ask: Ask::Plan(_), let_go: false, .. }), None) => {
                 self.answer_in_words(request, &message)
@@ -106,6 +109,9 @@ impl Work<'_> {
         let line = match yes_or_no(&message.text) {
             _ if matches!(request.ask, Ask::Questions(_)) => {
                 self.step(request, None, Step::Words(message.text.clone()), &message.from)
+            }
+            Some(true) if message.spoken => {
+                return self.ensure_open(&request).and_then(|()| self.ask_to_confirm(&request, message));
             }
             Some(true) => self.decide(request, Decision::Allow, &message.from),
             Some(false) => self.decide(request, Decision::deny(None), &message.from),

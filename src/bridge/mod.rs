@@ -5,6 +5,7 @@
 
 mod announce;
 mod controls;
+mod files;
 mod follow;
 mod guard;
 mod health;
@@ -18,6 +19,7 @@ mod requests;
 mod rules;
 mod sessions;
 mod signals;
+mod tail;
 mod typist;
 mod upkeep;
 pub mod views;

@@ -63,7 +63,7 @@ impl Bridge {
 
 impl Work<'_> {
     /// Posts a card that calls the owner to a session, unless they are already there.
-    pub(super) fn alert(&self, session: Option<&Session>, card: Card) -> Result<CardId> {
+    pub fn alert(&self, session: Option<&Session>, card: Card) -> Result<CardId> {
         let id = self.store_card(card)?;
         match session.is_some_and(|session| session.origin.pane.is_some())
             && self.config.presence.away_after.if_set().is_some()
@@ -76,6 +76,9 @@ impl Work<'_> {
 
     fn release_held(&self, id: CardId) -> Result<()> {
         let Some(card) = self.db.card(id)?.filter(|card| !card.obsolete) else { return Ok(()) };
+        if card.follows.map_or(Ok(None), |leader| self.db.card(leader))?.is_some_and(|leader| leader.obsolete) {
+            return Ok(());
+        }
         if let Some((request, delay)) = card.request.clone().zip(self.config.presence.remind_after.if_set()) {
             self.db.set_timer(now() + delay, &Timer::Remind(request))?;
         }

@@ -15,8 +15,10 @@ impl Work<'_> {
 
     /// Queues a message for a session.
     pub fn send(&self, session: &Session, mut message: Message) -> Result<Reply> {
-        message.text = agents::typeable(&message.text);
-        ensure!(!message.text.is_empty(), say!(self.config, "reply_empty"));
+        let files =
+            std::mem::take(&mut message.files).into_iter().map(|file| format!("\nAttached file: {}", file.display()));
+        message.text = agents::typeable(&format!("{}{}", message.text, files.collect::<String>()));
+        ensure!(!message.text.is_empty() || message.has_files(), say!(self.config, "reply_empty"));
         ensure!(message.text.chars().count() <= REPLY_LIMIT, say!(self.config, "reply_too_long", limit = REPLY_LIMIT));
         let waiting = self.db.open_replies_of(&session.id)?;
         ensure!(waiting.len() < QUEUE_LIMIT, say!(self.config, "queue_full", name = session.name, limit = QUEUE_LIMIT));

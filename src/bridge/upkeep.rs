@@ -46,6 +46,7 @@ impl Bridge {
     }
 
     async fn prune(&self) -> Result<()> {
+        self.prune_files();
         let cutoff = now() - self.config().keep.0;
         while self.store.write(|db| db.prune(cutoff))? {
             sleep(Duration::from_millis(20)).await;

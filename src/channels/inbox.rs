@@ -1,13 +1,16 @@
 //! Handles the owner's stored messages, in the order they were written.
 
-use super::commands;
+use super::{Channel, commands, media};
 use crate::{
     bridge::{Bridge, Work, is_storage_fault, survive},
     model::{Card, Message},
     store::Topic,
 };
 use anyhow::Result;
-use std::sync::Arc;
+use std::{sync::Arc, time::Duration};
+
+/// Nothing marks an album's last photo, so it is whole once no more come for this long.
+const ALBUM_GAP: Duration = Duration::from_millis(1500);
 
 /// Stores a message unless it was seen before. Only after this may the channel confirm it.
 pub fn accept(bridge: &Bridge, key: &str, message: &Message) -> Result<()> {
@@ -18,30 +21,63 @@ pub fn accept(bridge: &Bridge, key: &str, message: &Message) -> Result<()> {
     })
 }
 
-pub async fn run(bridge: Arc<Bridge>, lane: &'static str) {
+/// `channel` fetches the media of the lane's messages.
+pub async fn run(bridge: Arc<Bridge>, lane: &'static str, channel: Option<Arc<dyn Channel>>) {
     let mut watch = bridge.store.watch(Topic::Inbox);
     loop {
-        match bridge.store.read(|db| db.waiting_messages(lane)).map(|waiting| waiting.into_iter().next()) {
-            Ok(Some((id, message))) => survive(handle(&bridge, id, message).await).await,
+        match next(&bridge, lane).await {
+            Ok(Some((ids, message))) => survive(handle(&bridge, channel.as_deref(), &ids, message).await).await,
             Ok(None) => watch.changed().await,
             Err(error) => survive(Err(error)).await,
         }
     }
 }
 
-async fn handle(bridge: &Arc<Bridge>, id: i64, message: Message) -> Result<()> {
-    // A message leaves the inbox in the transaction that acts on it, so it acts exactly once.
-    let finish =
-        |act: &dyn Fn(&Work) -> Result<()>| bridge.work(|work| act(work).and_then(|()| work.db.message_done(id)));
-    let done = match commands::parse(&message) {
-        Some(command) => {
-            command.prepare(bridge).await.and_then(|act| finish(&|work| answer(work, &message, act(work)?)))
+/// The oldest message with its rows' ids; an album is joined into one.
+async fn next(bridge: &Bridge, lane: &str) -> Result<Option<(Vec<i64>, Message)>> {
+    let mut gathered = 0;
+    loop {
+        let mut waiting = bridge.store.read(|db| db.waiting_messages(lane))?.into_iter();
+        let Some((id, mut message)) = waiting.next() else { return Ok(None) };
+        let mut ids = vec![id];
+        for (id, part) in waiting.filter(|(_, part)| part.album.is_some() && part.album == message.album) {
+            ids.push(id);
+            message.media.extend(part.media);
+            message.text = format!("{}\n{}", message.text, part.text).trim().into();
         }
-        None => bridge.reap().and_then(|_| finish(&|work| work.take_message(message.clone()))),
+        if message.album.is_none() || ids.len() == std::mem::replace(&mut gathered, ids.len()) {
+            return Ok(Some((ids, message)));
+        }
+        tokio::time::sleep(ALBUM_GAP).await;
+    }
+}
+
+async fn handle(bridge: &Arc<Bridge>, channel: Option<&dyn Channel>, ids: &[i64], mut message: Message) -> Result<()> {
+    // A message leaves the inbox in the transaction that acts on it, so it acts exactly once.
+    let finish = |message: &Message, act: &dyn Fn(&Work) -> Result<()>| {
+        bridge.work(|work| {
+            if message.spoken && !message.held {
+                work.post(message.answer(Card::notice(format!("🎤 {}", message.text))))?;
+            }
+            act(work)?;
+            ids.iter().try_for_each(|id| work.db.message_done(*id))
+        })
     };
-    match done {
+    let done = async {
+        if let Some(command) = commands::parse(&message).filter(|_| message.media.is_empty()) {
+            let act = command.prepare(bridge).await?;
+            return finish(&message, &|work| answer(work, &message, act(work)?));
+        }
+        if let Some(channel) = channel {
+            message = media::resolve(bridge, channel, message.clone()).await?;
+        }
+        bridge.reap()?;
+        finish(&message, &|work| work.take_message(message.clone()))
+    };
+    match done.await {
         Err(refusal) if !is_storage_fault(&refusal) => {
-            finish(&|work| work.post(message.answer(Card::notice(format!("{refusal:#}")))).map(drop))
+            let notice = Card { silent: false, ..message.answer(Card::notice(format!("{refusal:#}"))) };
+            finish(&message, &|work| work.post(notice.clone()).map(drop))
         }
         done => done,
     }

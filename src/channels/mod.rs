@@ -4,18 +4,20 @@ mod commands;
 pub mod feishu;
 mod fit;
 mod inbox;
+mod media;
 pub mod ntfy;
 mod outbox;
 mod pacer;
 mod rich;
 #[cfg(test)]
 mod samples;
+pub mod speech;
 pub mod telegram;
 
 use crate::{
     bridge::Bridge,
     config::{Config, say},
-    model::{Card, Verb},
+    model::{Card, Media, Verb},
     store::Copy,
 };
 use anyhow::Result;
@@ -35,6 +37,11 @@ pub trait Channel: Send + Sync {
 
     /// Sends the card, or brings the copy that was sent up to date.
     async fn show(&self, parcel: &mut Parcel<'_>) -> Result<(), SendError>;
+
+    /// The bytes of something that came with a message. None when there are more than `limit`.
+    async fn fetch(&self, _media: &Media, _limit: usize) -> Result<Option<Vec<u8>>, SendError> {
+        Err(SendError::Rejected("this channel takes no files".into()))
+    }
 
     /// For `doctor`: a line on what works, or an error that says how to mend it.
     async fn check(&self) -> Result<String>;
@@ -93,6 +100,14 @@ impl Parcel<'_> {
         move |missing| say!(config, if is_attached { "cut_attached" } else { "cut_missing" }, missing = missing)
     }
 
+    /// The card's voice note, if it is one and the file has not been pruned.
+    fn voice_note(&self) -> Option<Result<Vec<u8>, SendError>> {
+        Some(
+            std::fs::read(self.card.voice.as_ref()?)
+                .map_err(|error| SendError::Rejected(format!("a voice note is gone: {error}"))),
+        )
+    }
+
     fn has_sent(&self, part: &str) -> bool {
         self.copy.handle.parts.iter().any(|sent| sent == part)
     }
@@ -135,13 +150,13 @@ pub fn configured(config: &Config) -> Result<Vec<Arc<dyn Channel>>> {
 }
 
 pub async fn run_button_commands(bridge: Arc<Bridge>) {
-    inbox::run(bridge, crate::bridge::BUTTON_LANE).await;
+    inbox::run(bridge, crate::bridge::BUTTON_LANE, None).await;
 }
 
 /// Each channel has workers of its own, so a slow one delays no other.
 pub fn spawn(bridge: &Arc<Bridge>, channel: Arc<dyn Channel>, workers: &mut JoinSet<()>) {
     workers.spawn(outbox::run(bridge.clone(), channel.clone()));
-    workers.spawn(inbox::run(bridge.clone(), channel.name()));
+    workers.spawn(inbox::run(bridge.clone(), channel.name(), Some(channel.clone())));
     let bridge = bridge.clone();
     workers.spawn(async move { channel.listen(&bridge).await });
 }

@@ -70,6 +70,18 @@ async fn check_config(report: &mut Report, paths: &Paths, config: &Config) -> Re
             Ok(_) => Err(anyhow::anyhow!("other users can read it: chmod 600 {}", file.display())),
         },
     );
+    let model = crate::voice::model_path(config, paths);
+    report.advise(
+        "voice",
+        match &config.voice.url {
+            Some(url) => Ok(format!("transcribed by {}", url.0.host_str().unwrap_or_default())),
+            None if !cfg!(feature = "voice") => {
+                Err(anyhow::anyhow!("built without it: set voice.url, or install with the default features"))
+            }
+            None if model.is_file() => Ok(model.display().to_string()),
+            None => Err(anyhow::anyhow!("no model at {}: run `hailer setup voice`", model.display())),
+        },
+    );
     let channels = channels::configured(config)?;
     if channels.is_empty() {
         report.advise(

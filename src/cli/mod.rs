@@ -18,6 +18,7 @@ mod service;
 mod sessions;
 mod setup;
 mod status;
+mod transcribe;
 
 use crate::{config::Paths, model::AgentKind};
 use anyhow::Result;
@@ -67,6 +68,10 @@ enum Command {
     Notify(notify::Args),
     /// Ask on your phone; exits 0 on Allow, 1 on Deny, 2 otherwise
     Ask(ask::Args),
+    /// Print what is said in an audio file
+    Transcribe(transcribe::Args),
+    #[command(hide = true)]
+    VoiceJob,
     /// Print a shell's completion script
     Completions { shell: clap_complete::Shell },
 }
@@ -108,6 +113,8 @@ fn run(command: Command) -> Result<ExitCode> {
         Command::Rules(command) => rules::run(paths, command),
         Command::Audit(args) => audit::run(paths, args),
         Command::Mute(args) => mute::run(paths, args),
+        Command::Transcribe(args) => transcribe::run(paths, args),
+        Command::VoiceJob => transcribe::job(),
         Command::Send(args) => send::run(paths, args),
         Command::Notify(args) => notify::run(paths, args),
         Command::Completions { shell } => {

@@ -92,6 +92,9 @@ fn connect(bridge: &Arc<Bridge>, config: &Config) -> Result<JoinSet<()>> {
     for channel in channels::configured(config)? {
         channels::spawn(bridge, channel, &mut workers);
     }
+    if config.speech.is_some() {
+        workers.spawn(channels::speech::speak_stop_cards(bridge.clone()));
+    }
     Ok(workers)
 }
 

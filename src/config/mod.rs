@@ -6,12 +6,14 @@ pub mod paths;
 mod policy;
 mod problem;
 mod values;
+mod voice;
 mod wording;
 
 pub use channels::*;
 pub use paths::Paths;
 pub use policy::*;
 pub use values::*;
+pub use voice::*;
 pub(crate) use wording::say;
 
 use crate::model::{CardKind, text};
@@ -37,6 +39,9 @@ pub struct Config {
     pub rules: Vec<Rule>,
     pub policy: Policy,
     pub presence: Presence,
+    pub voice: Voice,
+    pub speech: Option<Speech>,
+    pub files: Files,
     #[serde(skip)]
     pub wording: Wording,
 }
@@ -54,6 +59,9 @@ impl Default for Config {
             rules: Vec::new(),
             policy: Policy::default(),
             presence: Presence::default(),
+            voice: Voice::default(),
+            speech: None,
+            files: Files::default(),
             wording: Wording::default(),
         }
     }
@@ -89,6 +97,10 @@ impl Config {
         if let Some(ntfy) = &mut self.ntfy {
             ntfy.finish(base).map_err(|problem| problem.within("ntfy"))?;
         }
+        self.voice.finish(base).map_err(|problem| problem.within("voice"))?;
+        if let Some(speech) = &mut self.speech {
+            speech.finish(base).map_err(|problem| problem.within("speech"))?;
+        }
         let proxies = [
             self.telegram.as_mut().map(|section| &mut section.proxy),
             self.feishu.as_mut().map(|section| &mut section.proxy),
@@ -122,6 +134,8 @@ impl Config {
         (self.telegram.iter().map(|section| &section.token))
             .chain(self.feishu.iter().map(|section| &section.app_secret))
             .chain(self.ntfy.iter().flat_map(|section| [&section.token, &section.password]))
+            .chain(self.speech.iter().map(|section| &section.api_key))
+            .chain([&self.voice.api_key])
     }
 
     /// Masks hailer's own secrets and anything else that looks like one.

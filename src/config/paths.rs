@@ -89,6 +89,15 @@ impl Paths {
         self.state_dir.join("spool")
     }
 
+    /// What the owner sent, for the agent to read.
+    pub fn files(&self) -> PathBuf {
+        self.state_dir.join("files")
+    }
+
+    pub fn models(&self) -> PathBuf {
+        self.state_dir.join("models")
+    }
+
     pub fn lock(&self) -> PathBuf {
         self.state_dir.join("hailer.lock")
     }

@@ -24,6 +24,10 @@ pub struct Card {
     pub request: Option<String>,
     /// Set when the card answers one person on one channel; otherwise every channel gets it.
     pub to: Option<Recipient>,
+    /// An Ogg/Opus file. The card is sent as that voice note and nothing else.
+    pub voice: Option<std::path::PathBuf>,
+    /// It adds to that card, and is pointless once that one is obsolete.
+    pub follows: Option<CardId>,
     pub silent: bool,
     /// Its buttons no longer act.
     pub closed: bool,

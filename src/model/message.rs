@@ -11,13 +11,37 @@ pub struct Message {
     /// The channel's id for the message that it quotes.
     pub quotes: Option<String>,
     pub text: String,
+    /// What came with it and is still to be fetched.
+    pub media: Vec<Media>,
+    /// Shared by photos that were sent together.
+    pub album: Option<String>,
+    /// Saved images, to be given to the agent as images.
+    pub images: Vec<std::path::PathBuf>,
+    /// Other saved files.
+    pub files: Vec<std::path::PathBuf>,
+    /// The text is a transcript, and so may be misheard.
+    pub spoken: bool,
     /// It acts only after a press on Send.
     pub held: bool,
     /// Set when it is the command behind a button on this card.
     pub pressed_on: Option<CardId>,
 }
 
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Media {
+    /// Whatever its channel needs to fetch it.
+    pub id: String,
+    pub name: String,
+    pub is_audio: bool,
+    /// As the sender claims it; zero when unknown.
+    pub bytes: u64,
+}
+
 impl Message {
+    pub fn has_files(&self) -> bool {
+        !self.images.is_empty() || !self.files.is_empty()
+    }
     pub fn sender(&self) -> Recipient {
         Recipient { channel: self.from.channel.clone(), message: self.id.clone() }
     }

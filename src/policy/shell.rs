@@ -180,7 +180,8 @@ impl Script {
 
     /// Where parsing fails, a rough split still lets a deny rule catch what it can.
     fn guess(&mut self, source: &str) {
-        let words = |line: &str| line.split_whitespace().take(64).map(|word| word.replace(['\'', '"', '\\'], "")).collect();
+        let words =
+            |line: &str| line.split_whitespace().take(64).map(|word| word.replace(['\'', '"', '\\'], "")).collect();
         let lines: std::collections::BTreeSet<&str> = source.split([';', '&', '|', '\n', '(', ')', '`']).collect();
         self.wrapped.extend(lines.into_iter().map(|line| Part { source: String::new(), words: words(line) }));
     }

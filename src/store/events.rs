@@ -45,6 +45,21 @@ impl Db<'_> {
         Ok(events)
     }
 
+    pub fn last_event_id(&self) -> Result<i64> {
+        Ok(self.value("SELECT max(id) FROM events", [])?.unwrap_or(0))
+    }
+
+    /// The next events, with the filter's cursor moved past them and past all that it skipped.
+    pub fn advance(&self, filter: &mut EventFilter) -> Result<Vec<Event>> {
+        let newest = self.last_event_id()?;
+        filter.after.get_or_insert(newest);
+        let events = self.events(filter)?;
+        let last = events.last().map(|event| event.id);
+        filter.after =
+            if events.len() < filter.limit as usize { last.max(Some(newest)).max(filter.after) } else { last };
+        Ok(events)
+    }
+
     pub fn append_event(&self, kind: &str, session: Option<&str>, data: Value) -> Result<Event> {
         self.touch(Topic::Events);
         let at = now().timestamp_millis();

@@ -1,6 +1,7 @@
 //! tmux and processes: the only layer that touches either.
 
 pub mod process;
+pub mod program;
 mod screen;
 pub mod tmux;
 

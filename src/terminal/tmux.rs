@@ -2,12 +2,11 @@
 
 use super::Screen;
 use crate::model::{Pane, random_id};
-use anyhow::{Context, Result, bail, ensure};
-use std::{path::Path, process::Stdio, time::Duration};
+use anyhow::{Result, bail};
+use std::{path::Path, time::Duration};
 use tmux_interface::{
     CapturePane, CopyMode, DisplayMessage, ListClients, LoadBuffer, PasteBuffer, SendKeys, Tmux, TmuxCommand,
 };
-use tokio::io::AsyncWriteExt;
 
 const TIMEOUT: Duration = Duration::from_secs(5);
 
@@ -25,18 +24,8 @@ async fn run(socket: &Path, commands: Vec<TmuxCommand<'_>>, input: Option<&str>)
     // -u: under systemd there is often no locale, and tmux would replace all that is not ASCII.
     let tmux = Tmux::new().force_utf8().socket_path(socket.to_string_lossy());
     let mut command = tokio::process::Command::from(commands.into_iter().fold(tmux, Tmux::add_command).into_command());
-    let stdin = if input.is_some() { Stdio::piped() } else { Stdio::null() };
-    command.stdin(stdin).stdout(Stdio::piped()).stderr(Stdio::piped()).kill_on_drop(true);
-    let call = async {
-        let mut child = command.spawn().context("cannot run tmux; is it on the service's PATH?")?;
-        if let Some((mut stdin, input)) = child.stdin.take().zip(input) {
-            stdin.write_all(input.as_bytes()).await?;
-        }
-        anyhow::Ok(child.wait_with_output().await?)
-    };
-    let output = tokio::time::timeout(TIMEOUT, call).await.context("tmux does not answer")??;
-    ensure!(output.status.success(), "tmux: {}", String::from_utf8_lossy(&output.stderr).trim());
-    Ok(String::from_utf8_lossy(&output.stdout).into_owned())
+    let output = super::program::output(&mut command, input.unwrap_or_default().as_bytes(), TIMEOUT).await?;
+    Ok(String::from_utf8_lossy(&output).into_owned())
 }
 
 fn describe<'a>(pane: &'a Pane, format: &'a str) -> TmuxCommand<'a> {

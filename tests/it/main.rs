@@ -7,6 +7,7 @@ mod claude;
 mod config;
 mod conformance;
 mod feishu;
+mod files;
 mod hook;
 mod install;
 mod local;
@@ -19,3 +20,5 @@ mod service;
 mod setup;
 mod telegram;
 mod typing;
+#[cfg(feature = "voice")]
+mod voice;

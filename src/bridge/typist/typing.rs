@@ -37,7 +37,9 @@ impl Bridge {
         if !self.begin_sending(reply)? {
             return Ok(Try::Later("queued_behind"));
         }
-        for paste in agent.pastes(&reply.message.text) {
+        let images = reply.message.images.iter().map(|image| agent.image_paste(image));
+        let words = Some(&reply.message.text).filter(|text| !text.is_empty()).map(|text| agent.pastes(text));
+        for paste in images.chain(words.unwrap_or_default()).collect::<Vec<_>>() {
             let Ok((before, _)) = self.input_box(session, pane).await? else {
                 return Ok(Try::Doubt("reply_interrupted"));
             };

@@ -4,7 +4,7 @@ use super::{Feishu, NAME, render, send::level_of};
 use crate::{
     bridge::Bridge,
     channels::{Parcel, inbox, log_stranger},
-    model::{Actor, CardId, Filled, Message, Time, random_id, since, text},
+    model::{Actor, CardId, Filled, Media, Message, Time, random_id, since, text},
 };
 use anyhow::Result;
 use serde_json::{Value, json};
@@ -34,6 +34,25 @@ fn words(message: &Value, content: &Value) -> String {
     let keys =
         items(&message["mentions"]).iter().rev().map(|mention| word(&mention["key"])).filter(|key| !key.is_empty());
     keys.fold(all.join("\n"), |text, key| text.replace(key, "")).trim().into()
+}
+
+/// Each one's id is the path to download it from.
+fn media(message: &Value, content: &Value) -> Vec<Media> {
+    let one = |key: &Value, kind: &str, name: &str, is_audio| {
+        let id = format!("/im/v1/messages/{}/resources/{}?type={kind}", word(&message["message_id"]), key.as_str()?);
+        Some(Media { id, name: name.into(), is_audio, bytes: 0 })
+    };
+    let name = word(&content["file_name"]);
+    let is_audio = [".ogg", ".opus", ".m4a", ".mp3", ".wav"].iter().any(|ending| name.to_lowercase().ends_with(ending));
+    match word(&message["message_type"]) {
+        kind @ ("audio" | "file" | "media") => {
+            one(&content["file_key"], "file", name, kind == "audio" || is_audio).into_iter().collect()
+        }
+        _ => {
+            let parts = items(&content["content"]).iter().flat_map(items).chain([content]);
+            parts.filter_map(|part| one(&part["image_key"], "image", "photo", false)).take(10).collect()
+        }
+    }
 }
 
 fn content(message: &Value) -> Value {
@@ -89,6 +108,7 @@ impl Feishu {
             id: Some(id.into()),
             quotes: message["parent_id"].as_str().filter(|parent| !parent.is_empty()).map(Into::into),
             text: words(message, &content),
+            media: media(message, &content),
             held: written.is_some_and(|at| STALE.contains(&since(at))),
             ..Message::default()
         };

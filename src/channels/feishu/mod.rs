@@ -98,6 +98,17 @@ impl Channel for Feishu {
         self.send(parcel).await
     }
 
+    async fn fetch(&self, media: &crate::model::Media, limit: usize) -> Result<Option<Vec<u8>>, SendError> {
+        let take = |response: reqwest::Response| async move {
+            if response.status().is_success() {
+                Ok(crate::net::body(response, limit).await?)
+            } else {
+                api::read(response).await.map(|_| None)
+            }
+        };
+        Ok(self.api.signed(Method::GET, &media.id, |request| request.timeout(api::TRANSFER_WITHIN), take).await?)
+    }
+
     async fn check(&self) -> Result<String> {
         self.sign_in().await?;
         // Scopes are checked before arguments, so a call that cannot succeed shows whether its scope is granted.

@@ -23,6 +23,15 @@ pub fn level_of(parcel: &Parcel) -> Level {
 
 impl Feishu {
     pub(super) async fn send(&self, parcel: &mut Parcel<'_>) -> Result<(), SendError> {
+        if let Some(note) = parcel.voice_note() {
+            let key = self.api.upload("opus", "summary.opus", &note?).await.map_err(|failure| match failure {
+                Failure::Code(NO_SCOPE, why) => SendError::Rejected(why),
+                failure => failure.into(),
+            })?;
+            let message = self.post(parcel, "voice", "audio", &json!({ "file_key": key })).await?;
+            parcel.sent(None, &message);
+            return Ok(());
+        }
         loop {
             let level = level_of(parcel);
             // The whole goes first, so that Allow never shows before all that it allows.

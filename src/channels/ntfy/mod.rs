@@ -111,6 +111,9 @@ impl Channel for Ntfy {
     }
 
     async fn show(&self, parcel: &mut Parcel<'_>) -> Result<(), SendError> {
+        if parcel.card.voice.is_some() {
+            return Ok(());
+        }
         let sequence = parcel.stable_id()?;
         if parcel.card.closed && parcel.copy.handle.message.is_some() {
             return self.settle(parcel, &sequence).await;

@@ -1,5 +1,6 @@
 //! Telegram, through teloxide's client with a polling loop of our own.
 
+mod media;
 mod pair;
 mod poll;
 mod render;
@@ -75,6 +76,10 @@ impl Channel for Telegram {
 
     async fn show(&self, parcel: &mut Parcel<'_>) -> Result<(), SendError> {
         self.send(parcel).await
+    }
+
+    async fn fetch(&self, media: &crate::model::Media, limit: usize) -> Result<Option<Vec<u8>>, SendError> {
+        self.download(media, limit).await
     }
 
     async fn check(&self) -> Result<String> {

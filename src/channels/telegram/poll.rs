@@ -123,7 +123,9 @@ impl Telegram {
             from,
             id: Some(key.clone()),
             quotes: quoted.map(|quoted| message_key(chat, quoted.id)),
-            text: message.text().unwrap_or_default().into(),
+            text: message.text().or(message.caption()).unwrap_or_default().into(),
+            media: super::media::media_of(message).into_iter().collect(),
+            album: message.media_group_id().map(|album| album.0.clone()),
             ..Default::default()
         };
         inbox::accept(bridge, &key, &taken)

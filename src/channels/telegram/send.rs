@@ -19,6 +19,14 @@ const NO_PREVIEW: LinkPreviewOptions = LinkPreviewOptions {
 
 impl Telegram {
     pub(super) async fn send(&self, parcel: &mut Parcel<'_>) -> Result<(), SendError> {
+        if let Some(note) = parcel.voice_note() {
+            self.pacer.spend().await;
+            let request =
+                self.bot.send_voice(self.chat(parcel.bridge)?, InputFile::memory(note?).file_name("summary.ogg"));
+            let sent = self.follow_move(parcel, within(UPLOAD_WITHIN, request.disable_notification(true)).await?)?;
+            parcel.sent(None, &message_key(sent.chat.id, sent.id));
+            return Ok(());
+        }
         let mut layout = render::layout(&parcel.card, &parcel.cut_mark(true));
         // The whole goes first, so that Allow never shows before all that it allows.
         for whole in std::mem::take(&mut layout.attachments) {

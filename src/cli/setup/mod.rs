@@ -5,6 +5,7 @@ mod feishu;
 mod ntfy;
 mod prompt;
 mod telegram;
+mod voice;
 
 use super::{install, output::print};
 use crate::{
@@ -26,7 +27,7 @@ const PAIR_WITHIN: Duration = Duration::from_secs(15 * 60);
 pub struct Args {
     /// What to set up [default: asks]
     part: Option<Part>,
-    /// The channel's server, if it is not the usual one
+    /// The channel's server, or the model's mirror, if it is not the usual one
     #[arg(long, value_name = "URL")]
     api_url: Option<String>,
 }
@@ -37,6 +38,8 @@ enum Part {
     #[value(alias = "lark")]
     Feishu,
     Ntfy,
+    /// Only the speech model
+    Voice,
 }
 
 fn choose_channel() -> Result<Part> {
@@ -58,38 +61,56 @@ fn choose_channel() -> Result<Part> {
 
 pub fn run(paths: &Paths, args: Args) -> Result<()> {
     // The owner that it pairs with can approve anything.
-    let service = client::call(paths, Call::Status).ok().and_then(|status| i32::try_from(status["pid"].as_i64()?).ok());
-    if service.is_some() {
+    let is_running = client::call(paths, Call::Status).is_ok();
+    if is_running {
         client::call(paths, Call::Pending)?;
     }
     let mut draft = Draft::open(paths)?;
-    match args.part.map_or_else(choose_channel, Ok)? {
+    let part = args.part.map_or_else(choose_channel, Ok)?;
+    match part {
         Part::Telegram => super::block_on(telegram::run(&mut draft, args.api_url)),
         Part::Feishu => super::block_on(feishu::run(&mut draft, args.api_url)),
         Part::Ntfy => super::block_on(ntfy::run(&mut draft, args.api_url)),
+        Part::Voice => super::block_on(voice::run(&mut draft, args.api_url)),
     }?;
-
-    for kind in AgentKind::value_variants() {
-        let is_likely = *kind == AgentKind::Claude || find_program(kind.as_str()).is_some();
-        if is_likely && prompt::confirm(&format!("Add hailer's hooks to {}?", agents::of(*kind).title()))? {
-            offer(paths, kind.as_str());
-        }
+    if !matches!(part, Part::Voice) {
+        offer_the_rest(&mut draft, part, is_running)?;
     }
-    if let Some(service) = service.and_then(process::identify) {
+    if let Some(service) =
+        client::call(paths, Call::Status).ok().and_then(|status| process::identify(status["pid"].as_i64()? as i32))
+    {
         process::signal(service, libc::SIGHUP);
-        print("The running service was told to reload its config.");
-    } else if prompt::confirm("Run hailer as a service, now and at every login?")? {
-        offer(paths, "service");
-    } else {
-        print("Start it yourself with `hailer serve`.");
     }
     print("Done. `hailer doctor` checks it all at any time.");
     Ok(())
 }
 
-/// One step that fails is no reason to lose the rest.
-fn offer(paths: &Paths, target: &str) {
-    if let Err(error) = install::install(paths, &install::Args { target: target.into(), ..Default::default() }) {
-        eprintln!("hailer: {error:#}");
+fn offer_the_rest(draft: &mut Draft, part: Part, is_running: bool) -> Result<()> {
+    // One step that fails is no reason to lose the rest.
+    let report = |result: Result<()>| result.unwrap_or_else(|error| eprintln!("hailer: {error:#}"));
+    let paths = draft.paths.clone();
+    let install =
+        |target: &str| report(install::install(&paths, &install::Args { target: target.into(), ..Default::default() }));
+    for kind in AgentKind::value_variants() {
+        let is_likely = *kind == AgentKind::Claude || find_program(kind.as_str()).is_some();
+        if is_likely && prompt::confirm(&format!("Add hailer's hooks to {}?", agents::of(*kind).title()))? {
+            install(kind.as_str());
+        }
     }
+    if !is_running {
+        match prompt::confirm("Run hailer as a service, now and at every login?")? {
+            true => install("service"),
+            false => print("Start it yourself with `hailer serve`."),
+        }
+    }
+    let config = draft.config()?;
+    let lacks_model =
+        cfg!(feature = "voice") && config.voice.url.is_none() && !crate::voice::model_path(&config, &paths).is_file();
+    if lacks_model
+        && !matches!(part, Part::Ntfy)
+        && prompt::confirm("Download a speech model, to answer with voice notes?")?
+    {
+        report(super::block_on(voice::run(draft, None)));
+    }
+    Ok(())
 }

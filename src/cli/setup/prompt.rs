@@ -30,3 +30,7 @@ pub fn confirm(question: &str) -> Result<bool> {
     Ok(read(&format!("{question} [Y/n]"))?
         .is_some_and(|answer| matches!(answer.to_lowercase().as_str(), "" | "y" | "yes")))
 }
+
+pub fn line_or(question: &str, default: &str) -> Result<String> {
+    Ok(read(&format!("{question} [{default}]:"))?.filter(|answer| !answer.is_empty()).unwrap_or_else(|| default.into()))
+}

@@ -234,6 +234,17 @@ impl Rig {
         self.pending(1)[0]["id"].as_str().unwrap().into()
     }
 
+    /// A file made by ffmpeg, in the format that `ending` names.
+    pub fn ffmpeg(&self, ending: &str, arguments: &[&str]) -> Vec<u8> {
+        let file = self.path(&format!("made.{ending}"));
+        Run::start(self.command("ffmpeg").args(["-y", "-v", "error"]).args(arguments).arg(&file), b"").end().ok();
+        fs::read(file).unwrap()
+    }
+
+    pub fn picture(&self, ending: &str) -> Vec<u8> {
+        self.ffmpeg(ending, &["-f", "lavfi", "-i", "testsrc=size=64x64", "-frames:v", "1"])
+    }
+
     pub fn database(&self) -> rusqlite::Connection {
         rusqlite::Connection::open(self.path("hailer/hailer.db")).unwrap()
     }

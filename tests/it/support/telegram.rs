@@ -27,6 +27,8 @@ pub const OWNER: i64 = 42;
 pub struct Chat {
     pub messages: Vec<Shown>,
     pub files: Vec<(String, Vec<u8>)>,
+    /// What can be downloaded, by file id.
+    pub resources: HashMap<String, Vec<u8>>,
     pub calls: Vec<(String, Value)>,
     pub updates: Vec<Value>,
     pub next_update: i64,
@@ -59,7 +61,9 @@ impl Telegram {
     pub fn start() -> Self {
         let server = Arc::new(Server::default());
         lock(&server.chat).next_update = 5000;
-        let router = Router::new().route("/{bot}/{method}", post(handle));
+        let router = Router::new()
+            .route("/{bot}/{method}", post(handle))
+            .route("/file/{bot}/media/{id}", axum::routing::get(download));
         Self { url: serve(router.with_state(server.clone())), server }
     }
 
@@ -84,6 +88,17 @@ impl Telegram {
         }
         body.as_object_mut().unwrap().extend(fields.as_object().unwrap().clone());
         self.push("message", body);
+    }
+
+    /// The fields that describe a file which the owner sends.
+    pub fn upload(&self, bytes: &[u8]) -> Value {
+        let id = fastrand::u64(..).to_string();
+        self.chat().resources.insert(id.clone(), bytes.into());
+        json!({ "file_id": id, "file_unique_id": id, "file_size": bytes.len(), "duration": 3, "width": 8, "height": 8, "mime_type": "application/octet-stream" })
+    }
+
+    pub fn speak(&self, quoting: Option<&Shown>, bytes: &[u8]) {
+        self.message_from(OWNER, quoting, json!({ "voice": self.upload(bytes) }));
     }
 
     /// Returns the press's id.
@@ -207,6 +222,10 @@ async fn handle(
     }
 }
 
+async fn download(State(server): State<Arc<Server>>, Path((_, id)): Path<(String, String)>) -> Vec<u8> {
+    lock(&server.chat).resources[&id].clone()
+}
+
 async fn updates(server: &Server, body: &Value) -> Value {
     let deadline = tokio::time::Instant::now() + Duration::from_secs(body["timeout"].as_u64().unwrap_or(0).min(50));
     {
@@ -261,6 +280,9 @@ impl Chat {
                 self.answers.entry(body["callback_query_id"].as_str().unwrap().into()).or_insert(toast);
                 Ok(true.into())
             }
+            "GetFile" => Ok(
+                json!({ "file_id": body["file_id"], "file_unique_id": "u", "file_path": format!("media/{}", body["file_id"].as_str().unwrap()) }),
+            ),
             "SetMyCommands" => Ok(true.into()),
             _ => Err("unknown method, or arguments out of range".into()),
         }
