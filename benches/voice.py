@@ -46,7 +46,9 @@ def clips(folder: Path) -> list[tuple[Path, Any, list[str]]]:
         for truth, name in re.findall(r"<s>(.*)</s> \((.*)\)", listing.read_text()):
             note = folder / f"{name}.ogg"
             ffmpeg = ["ffmpeg", "-v", "error", "-i"]
-            subprocess.run([*ffmpeg, f"{listing.parent / name}.wav", "-b:a", "32k", "-c:a", "libopus", note], check=True)
+            subprocess.run(
+                [*ffmpeg, f"{listing.parent / name}.wav", "-b:a", "32k", "-c:a", "libopus", note], check=True
+            )
             raw = subprocess.check_output([*ffmpeg, note, "-ar", "16000", "-f", "f32le", "-"])
             found.append((note, numpy.frombuffer(raw, numpy.float32), words(truth)))
     return found
@@ -64,7 +66,9 @@ def main(hailer: str, home: Path) -> None:
         return " ".join(part.text for part in cpp.transcribe(samples, language="en", initial_prompt=PROMPT, **settings))
 
     def with_faster(samples: Any) -> str:
-        parts, _ = faster.transcribe(samples, language="en", beam_size=1, initial_prompt=PROMPT, without_timestamps=True)
+        parts, _ = faster.transcribe(
+            samples, language="en", beam_size=1, initial_prompt=PROMPT, without_timestamps=True
+        )
         return " ".join(part.text for part in parts)
 
     peers: dict[str, Callable[[Any], str]] = {"pywhispercpp": with_cpp, "faster-whisper": with_faster}
@@ -87,7 +91,9 @@ def main(hailer: str, home: Path) -> None:
             print(results)
 
     total = sum(len(clip[2]) for clip in all_clips)
-    print(f"| {THREADS} threads, {total // ROUNDS} words | Median | hailer's time as a share | Word errors |\n|---|---|---|---|")
+    print(
+        f"| {THREADS} threads, {total // ROUNDS} words | Median | hailer's time as a share | Word errors |\n|---|---|---|---|"
+    )
     for name, theirs in times.items():
         share = statistics.median(a / b for a, b in zip(times["hailer"], theirs))
         print(f"| {name} | {statistics.median(theirs):.2f} s | {share:.2f} | {wrong[name] / total:.1%} |")
