@@ -13,3 +13,4 @@ fi
 
 # Setup may have started it as a service.
 "$hailer" status 2>/dev/null || exec "$hailer" serve
+[ ! -t 1 ] || "$hailer" web || true

@@ -10,6 +10,8 @@ mod policy;
 mod store;
 mod terminal;
 mod voice;
+mod web;
+mod webhooks;
 
 fn main() -> std::process::ExitCode {
     cli::main()

@@ -4,6 +4,7 @@ mod claude;
 mod diff;
 pub mod install;
 mod payload;
+pub mod transcript;
 
 use crate::{
     model::{AgentKind, Decision, Origin, Signal, ToolCall},
@@ -48,6 +49,9 @@ pub trait Agent: Sync {
 
     /// What the waiting hook prints. None gives no decision.
     fn answer(&self, payload: &[u8], decision: &Decision) -> Option<String>;
+
+    /// One line of its transcript.
+    fn record(&self, line: &serde_json::Value) -> crate::model::Record;
 
     /// Whether the terminal's own dialog stays hidden while the hook waits.
     fn hides_dialog(&self, subagent: bool) -> bool;

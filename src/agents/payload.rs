@@ -60,7 +60,11 @@ pub fn tool_call(name: String, input: Value, act: Act, identity: &Value) -> Tool
 fn without_lone_surrogates(bytes: &[u8]) -> String {
     let escapes = r"\\\\|\\u[dD][89abAB]..\\u[dD][c-fC-F]..|(\\u[dD][89a-fA-F]..)";
     let mend = |found: &regex::Captures| if found.get(1).is_some() { "\u{fffd}".into() } else { found[0].to_owned() };
-    regex::Regex::new(escapes).expect("a valid pattern").replace_all(&String::from_utf8_lossy(bytes), mend).into_owned()
+    let text = String::from_utf8_lossy(bytes);
+    if !text.contains("\\ud") && !text.contains("\\uD") {
+        return text.into_owned();
+    }
+    regex::Regex::new(escapes).expect("a valid pattern").replace_all(&text, mend).into_owned()
 }
 
 pub fn pre_tool_use_refusal(reason: &str) -> String {

@@ -1,4 +1,4 @@
-//! What is wrong right now, by part. `status`, `doctor` and the web page all read this.
+//! What is wrong right now, by part, and where the page listens. `status`, `doctor` and the page all read this.
 
 use std::{
     collections::BTreeMap,
@@ -6,32 +6,46 @@ use std::{
 };
 
 #[derive(Default)]
-pub struct Health(Mutex<BTreeMap<String, String>>);
+struct State {
+    troubles: BTreeMap<String, String>,
+    web_url: Option<String>,
+}
+
+#[derive(Default)]
+pub struct Health(Mutex<State>);
 
 impl Health {
-    fn troubles(&self) -> MutexGuard<'_, BTreeMap<String, String>> {
+    fn state(&self) -> MutexGuard<'_, State> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Logged when it is news, so a long outage is one line.
     pub fn trouble(&self, part: &str, why: String) {
-        if self.troubles().insert(part.into(), why.clone()).as_ref() != Some(&why) {
+        if self.state().troubles.insert(part.into(), why.clone()).as_ref() != Some(&why) {
             tracing::warn!("{part}: {why}");
         }
     }
 
     pub fn fine(&self, part: &str) {
-        if self.troubles().remove(part).is_some() {
+        if self.state().troubles.remove(part).is_some() {
             tracing::info!("{part}: working again");
         }
     }
 
-    /// After a reload, whatever is still wrong will say so again.
+    /// After a reload, whatever still holds will say so again.
     pub fn forget(&self) {
-        self.troubles().clear();
+        *self.state() = State::default();
     }
 
     pub fn all(&self) -> BTreeMap<String, String> {
-        self.troubles().clone()
+        self.state().troubles.clone()
+    }
+
+    pub fn set_web_url(&self, url: String) {
+        self.state().web_url = Some(url);
+    }
+
+    pub fn web_url(&self) -> Option<String> {
+        self.state().web_url.clone()
     }
 }

@@ -9,24 +9,30 @@ mod files;
 mod follow;
 mod guard;
 mod health;
+mod history;
+mod log;
 mod messages;
 mod presence;
 mod presses;
 mod questions;
+mod ranking;
 mod replies;
 mod request_card;
 mod requests;
 mod rules;
+mod screen;
 mod sessions;
 mod signals;
 mod tail;
+mod tally;
 mod typist;
 mod upkeep;
 pub mod views;
 
 pub use health::Health;
-
+pub use history::RECENT_BYTES;
 pub use presses::BUTTON_LANE;
+pub use ranking::Waiting;
 pub use signals::Heard;
 
 use crate::{
@@ -47,12 +53,14 @@ pub struct Bridge {
     pub health: Health,
     config: RwLock<Arc<Config>>,
     keyboards: typist::Keyboards,
+    tallies: tally::Tallies,
     under_way: tokio::sync::RwLock<()>,
 }
 
 pub struct Work<'a> {
     pub db: &'a Db<'a>,
     pub config: &'a Config,
+    tallies: &'a tally::Tallies,
 }
 
 /// How long a worker rests after the database refused it.
@@ -67,6 +75,7 @@ impl Bridge {
             config,
             health: Health::default(),
             keyboards: Default::default(),
+            tallies: Default::default(),
             under_way: Default::default(),
         })
     }
@@ -79,9 +88,19 @@ impl Bridge {
         *self.config.write().unwrap_or_else(PoisonError::into_inner) = Arc::new(config);
     }
 
+    /// Like [`Self::work`], for a step that changes nothing.
+    pub fn look<T>(&self, query: impl FnOnce(&Work) -> Result<T>) -> Result<T> {
+        let config = self.config();
+        self.store.read(|db| query(&Work { db, config: &config, tallies: &self.tallies }))
+    }
+
+    pub fn session(&self, name: &str) -> Result<crate::model::Session> {
+        self.look(|work| work.session_called(name))
+    }
+
     pub fn work<T>(&self, change: impl FnOnce(&Work) -> Result<T>) -> Result<T> {
         let config = self.config();
-        let result = self.store.write(|db| change(&Work { db, config: &config }));
+        let result = self.store.write(|db| change(&Work { db, config: &config, tallies: &self.tallies }));
         match &result {
             Err(error) if is_storage_fault(error) => self.health.trouble("database", format!("{error:#}")),
             Err(_) => {}

@@ -9,7 +9,7 @@ pub const REPLY_LIMIT: usize = 20_000;
 const QUEUE_LIMIT: usize = 50;
 
 impl Work<'_> {
-    pub(super) fn can_reply(&self, session: &Session) -> bool {
+    pub fn can_reply(&self, session: &Session) -> bool {
         session.terminal().is_some()
     }
 

@@ -7,7 +7,7 @@ use crate::{
     store::{Timer, Topic},
     terminal::process,
 };
-use anyhow::{Context, Result, bail};
+use anyhow::{Result, bail};
 use serde_json::json;
 
 impl Bridge {
@@ -66,7 +66,7 @@ impl Work<'_> {
 
     pub(super) fn ensure_open(&self, request: &Request) -> Result<()> {
         match request.settled.as_ref().or(request.draft.pressing.as_ref()) {
-            Some(first) => bail!(say!(self.config, "too_late", outcome = self.outcome_line(first))),
+            Some(first) => bail!(Refusal::TooLate(say!(self.config, "too_late", outcome = self.outcome_line(first)))),
             None => Ok(()),
         }
     }
@@ -76,10 +76,10 @@ impl Work<'_> {
         let mut fitting = self.db.open_request_ids()?;
         fitting.retain(|open| !id.is_empty() && open.starts_with(id));
         let id = if let [only] = &fitting[..] { only } else { id };
-        self.db.request(id)?.with_context(|| say!(self.config, "no_such_request", id = id))
+        self.db.request(id)?.ok_or_else(|| Refusal::Unknown(say!(self.config, "no_such_request", id = id)).into())
     }
 
-    pub(super) fn session_of(&self, request: &Request) -> Result<Option<Session>> {
+    pub fn session_of(&self, request: &Request) -> Result<Option<Session>> {
         request.session.as_deref().map_or(Ok(None), |id| self.db.session(id))
     }
 
@@ -99,7 +99,7 @@ impl Work<'_> {
             bail!(say!(self.config, "let_go_hint"));
         }
         if request.waiter.is_some_and(|waiter| !process::is_alive(waiter)) {
-            bail!(say!(self.config, "nobody_waits"));
+            bail!(Refusal::TooLate(say!(self.config, "nobody_waits")));
         }
         self.remember(&request, &decision, by)?;
         self.settle(request, decision, by.clone())

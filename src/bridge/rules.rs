@@ -88,7 +88,7 @@ impl Work<'_> {
     }
 
     pub fn revoke(&self, id: &str) -> Result<()> {
-        ensure!(self.db.revoke_grant(id)?, say!(self.config, "no_such_grant", id = id));
+        ensure!(self.db.revoke_grant(id)?, Refusal::Unknown(say!(self.config, "no_such_grant", id = id)));
         Ok(())
     }
 }

@@ -3,15 +3,17 @@
 use super::{Work, views};
 use crate::{
     config::say,
-    model::{Actor, Decision, Envelope, Session, Signal, State, What, now, random_id, text},
+    model::*,
     terminal::{self, process},
 };
-use anyhow::{Context, Result};
+use anyhow::Result;
 use serde_json::{Value, json};
 
 impl Work<'_> {
     pub fn session_called(&self, name: &str) -> Result<Session> {
-        self.db.session_called(name)?.with_context(|| say!(self.config, "no_such_session", name = name))
+        self.db
+            .session_called(name)?
+            .ok_or_else(|| Refusal::Unknown(say!(self.config, "no_such_session", name = name)).into())
     }
 
     pub fn host(&self) -> String {
@@ -91,11 +93,6 @@ impl Work<'_> {
         (session.state, session.since) = (state, now());
         data["session"] = views::session(session, &[]);
         self.log(event, Some(&session.id), data)
-    }
-
-    pub(super) fn log(&self, event: &str, session: Option<&str>, data: Value) -> Result<()> {
-        let data = text::map_strings(&data, &|text| self.config.mask(text));
-        self.db.append_event(event, session, data).map(drop)
     }
 
     /// The wait that a Stop card announced is over.

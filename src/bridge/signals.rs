@@ -1,6 +1,6 @@
 //! What each hook event causes.
 
-use super::{Bridge, Work};
+use super::{Bridge, Work, tally::Tally};
 use crate::{agents, config::say, model::*, terminal::process};
 use anyhow::Result;
 use serde_json::json;
@@ -77,6 +77,10 @@ impl Work<'_> {
         }
         let mut session = self.live_session(known, envelope, &signal)?;
         let Signal { what, subagent, cwd, .. } = signal;
+        // Read as it grows, so that little is left when the turn ends. Never while a card or a tool is waiting.
+        if !matches!(what, What::ToolStarting(_) | What::Asking { .. }) {
+            session.message_count = self.tally(&session).map(|tally| tally.messages);
+        }
         let mut heard = Heard::Done;
         let (id, asker) = (session.id.clone(), subagent.clone());
         let request = |call, ask| Request {
@@ -119,6 +123,13 @@ impl Work<'_> {
         Ok(heard)
     }
 
+    fn tally(&self, session: &Session) -> Option<Tally> {
+        session
+            .transcript_path
+            .as_ref()
+            .map_or(Some(Tally::default()), |path| self.tallies.at_once(session.agent, path))
+    }
+
     fn prompted(&self, session: &mut Session, at: Time, prompt: Option<&str>) -> Result<()> {
         if let Some(prompt) = prompt {
             self.confirm_reply(session, prompt)?;
@@ -148,12 +159,10 @@ impl Work<'_> {
 
     fn stopped(&self, session: &mut Session, at: Time, message: String, failed: bool) -> Result<()> {
         let took = session.turn_started.take().and_then(|started| (at - started).to_std().ok());
+        let tally = self.tally(session);
+        let message = tally.as_ref().filter(|_| message.is_empty()).map_or(message, |tally| tally.last_text.clone());
         session.last_message = text::clip(&message, 8000);
-        let context = json!({
-            "preceding_text": session.last_message,
-            "last_tool": session.last_tool,
-            "text_preview": self.config.mask(&session.last_message).chars().take(200).collect::<String>(),
-        });
+        let context = self.context(&session.last_message, session.last_tool.as_deref(), tally.as_ref());
         let (state, event, kind, title, body) = match failed {
             false => (State::Waiting, "session.waiting", CardKind::Stop, "stop_title", Block::Markdown(message)),
             true => (State::Failed, "session.failed", CardKind::Failure, "failure_title", Block::Text(message)),

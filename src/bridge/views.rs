@@ -29,6 +29,7 @@ pub fn session(session: &Session, open: &[Request]) -> Value {
         "host": session.host,
         "project": session.project.to_string_lossy(),
         "transcript_path": session.transcript_path,
+        "message_count": session.message_count,
         "state": state(session, open),
         "since": open.first().map_or(session.since, |request| request.opened_at),
         "last_line": text::one_line(&text::mask(last_line), 200),
@@ -68,6 +69,16 @@ pub fn request(request: &Request, session: Option<&Session>) -> Value {
         "opened_at": request.opened_at,
         "state": if request.settled.is_some() { "settled" } else { "open" },
         "settlement": request.settled.as_ref().map(settlement),
+    })
+}
+
+pub fn waiting(one: &super::Waiting) -> Value {
+    json!({
+        "session": one.session.as_ref().map(|own| session(own, one.request.as_slice())),
+        "request": one.request.as_ref().map(|own| request(own, one.session.as_ref())),
+        "since": one.since,
+        "score": one.score,
+        "reason": one.reason,
     })
 }
 

@@ -1,6 +1,7 @@
 //! The chat channels, behind one trait, with the outbox and the inbox that serve them all.
 
 mod commands;
+pub mod desktop;
 pub mod feishu;
 mod fit;
 mod inbox;
@@ -92,6 +93,15 @@ impl Parcel<'_> {
     /// The same on every try, and unlike any other card's anywhere.
     fn stable_id(&self) -> Result<String> {
         Ok(format!("{}-{}", self.bridge.store.read(|db| db.instance())?, self.copy.card))
+    }
+
+    /// The label and address of the card's page, where the page can be reached from a phone.
+    fn link(&self) -> Option<(String, String)> {
+        let base =
+            self.config.web.public_url.as_ref().filter(|_| self.config.web.enabled && !self.card.title.is_empty())?;
+        let request = self.card.request.as_ref().map(|id| format!("/requests/{id}"));
+        let path = request.or_else(|| Some(format!("/sessions/{}", self.card.session.as_ref()?)))?;
+        Some((say!(self.config, "open_page"), base.join(&path)))
     }
 
     /// Words the mark after text that was cut.

@@ -108,7 +108,12 @@ fn check_service(report: &mut Report, paths: &Paths) {
         report.advise("service", Err(anyhow::anyhow!("it is still version {}: restart it", cell(&status["version"]))));
     }
     for (part, why) in status["troubles"].as_object().into_iter().flatten() {
-        report.require(part, Err(anyhow::anyhow!(cell(why))));
+        report.add(part, Err(anyhow::anyhow!(cell(why))), if part == "web" { "warn" } else { "fail" });
+    }
+    for webhook in status["webhooks"].as_array().into_iter().flatten() {
+        let mend = |why| anyhow::anyhow!("{why}: mend the endpoint, then run `hailer webhooks retry`");
+        let result = webhook["trouble"].as_str().map_or(Ok(cell(&webhook["origin"])), |why| Err(mend(why)));
+        report.require(&format!("webhook {}", cell(&webhook["name"])), result);
     }
     let unit = service::file()
         .ok()

@@ -4,6 +4,7 @@ mod ask;
 mod audit;
 mod decide;
 mod doctor;
+mod events;
 mod grants;
 mod hook;
 mod install;
@@ -19,6 +20,8 @@ mod sessions;
 mod setup;
 mod status;
 mod transcribe;
+mod web;
+mod webhooks;
 
 use crate::{config::Paths, model::AgentKind};
 use anyhow::Result;
@@ -60,6 +63,14 @@ enum Command {
     Rules(rules::Command),
     /// List past decisions
     Audit(audit::Args),
+    /// Print the event log; with --json, one event on each line
+    Events(events::Args),
+    /// List, test and retry the webhooks
+    Webhooks(webhooks::Args),
+    /// Print a one-time link that signs in to the web inbox
+    Web(output::Format),
+    /// Make, list and revoke tokens for the HTTP API
+    Tokens(web::Tokens),
     /// Have cards arrive without a sound for a while
     Mute(mute::Args),
     /// Type a reply into a session
@@ -112,6 +123,10 @@ fn run(command: Command) -> Result<ExitCode> {
         Command::Grants(args) => grants::run(paths, args),
         Command::Rules(command) => rules::run(paths, command),
         Command::Audit(args) => audit::run(paths, args),
+        Command::Events(args) => events::run(paths, args),
+        Command::Webhooks(args) => webhooks::run(paths, args),
+        Command::Web(format) => web::link(paths, format),
+        Command::Tokens(args) => web::tokens(paths, args),
         Command::Mute(args) => mute::run(paths, args),
         Command::Transcribe(args) => transcribe::run(paths, args),
         Command::VoiceJob => transcribe::job(),

@@ -4,14 +4,17 @@ use crate::{
     bridge::{Bridge, survive},
     channels,
     config::{Config, Paths, say},
-    ipc,
-    model::Card,
+    ipc::{self, calls::Call},
+    model::{Actor, Card},
     store::Store,
+    terminal::process,
+    web, webhooks,
 };
 use anyhow::{Context, Result, bail};
 use sd_notify::NotifyState;
 use std::{
     fs::{File, TryLockError},
+    io::IsTerminal,
     sync::Arc,
     time::Duration,
 };
@@ -63,11 +66,11 @@ async fn serve(bridge: Arc<Bridge>) -> Result<()> {
     workers.spawn(ipc::server::serve(bridge.clone(), listener));
     bridge.spawn_workers(&mut workers);
     workers.spawn(channels::run_button_commands(bridge.clone()));
-    let mut connections = connect(&bridge, &bridge.config())?;
+    let mut connections = Parts::build(&bridge.config())?.start(&bridge).await;
     if let Some(period) = sd_notify::watchdog_enabled() {
         workers.spawn(feed_watchdog(period));
     }
-    announce(&bridge.config());
+    announce(&bridge).await;
     let _ = sd_notify::notify(&[NotifyState::Ready]);
 
     loop {
@@ -86,30 +89,47 @@ async fn serve(bridge: Arc<Bridge>) -> Result<()> {
     Ok(())
 }
 
-/// Starts the workers that are built from the config.
-fn connect(bridge: &Arc<Bridge>, config: &Config) -> Result<JoinSet<()>> {
-    let mut workers = JoinSet::new();
-    for channel in channels::configured(config)? {
-        channels::spawn(bridge, channel, &mut workers);
+/// What is built from the config, and so is replaced on a reload.
+struct Parts {
+    channels: Vec<Arc<dyn channels::Channel>>,
+    endpoints: Vec<webhooks::Endpoint>,
+}
+
+impl Parts {
+    fn build(config: &Config) -> Result<Self> {
+        let endpoints = config.webhooks.iter().map(|section| webhooks::Endpoint::new(config, section));
+        Ok(Self { channels: channels::configured(config)?, endpoints: endpoints.collect::<Result<_>>()? })
     }
-    if config.speech.is_some() {
-        workers.spawn(channels::speech::speak_stop_cards(bridge.clone()));
+
+    async fn start(self, bridge: &Arc<Bridge>) -> JoinSet<()> {
+        let (config, mut workers) = (bridge.config(), JoinSet::new());
+        for channel in self.channels {
+            channels::spawn(bridge, channel, &mut workers);
+        }
+        for endpoint in self.endpoints {
+            workers.spawn(webhooks::run(bridge.clone(), endpoint));
+        }
+        if config.speech.is_some() {
+            workers.spawn(channels::speech::speak_stop_cards(bridge.clone()));
+        }
+        if let Some(section) = config.desktop.clone().filter(|section| section.enabled) {
+            workers.spawn(channels::desktop::notify(bridge.clone(), section));
+        }
+        if config.web.enabled {
+            workers.spawn(web::start(bridge.clone()).await);
+        }
+        workers
     }
-    Ok(workers)
 }
 
 async fn reload(bridge: &Arc<Bridge>, connections: &mut JoinSet<()>) {
-    let reloaded = async {
-        let config = Config::load(&bridge.paths)?;
-        let _pause = bridge.finish_what_is_under_way(Duration::from_secs(5)).await;
-        // Nothing is awaited from here on, so the old workers are gone before the new ones first run.
-        *connections = connect(bridge, &config)?;
-        bridge.set_config(config);
-        anyhow::Ok(())
-    };
-    match reloaded.await {
-        Ok(()) => {
+    match Config::load(&bridge.paths).and_then(|config| Ok((Parts::build(&config)?, config))) {
+        Ok((parts, config)) => {
+            let _pause = bridge.finish_what_is_under_way(Duration::from_secs(5)).await;
+            connections.shutdown().await;
+            bridge.set_config(config);
             bridge.health.forget();
+            *connections = parts.start(bridge).await;
             tracing::info!("reloaded the config");
         }
         Err(error) => {
@@ -120,10 +140,20 @@ async fn reload(bridge: &Arc<Bridge>, connections: &mut JoinSet<()>) {
     }
 }
 
-fn announce(config: &Config) {
-    match config.channel_names().collect::<Vec<_>>().join(", ") {
+async fn announce(bridge: &Arc<Bridge>) {
+    if let Some(url) = bridge.health.web_url() {
+        // A link goes to a person's terminal only: never to a log, or to an agent that started the service.
+        let is_for_person = std::io::stdout().is_terminal() && bridge.refuse_agents(Some(process::own_pid())).is_ok();
+        match if is_for_person { Call::SignInLink.run(bridge, &Actor::hailer()).await.ok() } else { None } {
+            Some(links) => super::web::show_link(&links),
+            None => tracing::info!("the web inbox is at {url}: `hailer web` prints a link that signs in"),
+        }
+    }
+    match bridge.config().channel_names().collect::<Vec<_>>().join(", ") {
         names if names.is_empty() => {
-            tracing::info!("ready, with no chat channel: answer with `hailer pending`, or add one with `hailer setup`");
+            tracing::info!(
+                "ready, with no chat channel: answer on the page or with `hailer pending`, or add one with `hailer setup`"
+            );
         }
         names => tracing::info!("ready, with {names}"),
     }

@@ -15,6 +15,15 @@ pub fn run(paths: &Paths, format: Format) -> Result<()> {
             let state = if channel["ok"] == true { "ok" } else { "in trouble" };
             lines.push(format!("{}: {state}, {} queued", cell(&channel["name"]), channel["queued"]));
         }
+        for webhook in status["webhooks"].as_array().into_iter().flatten() {
+            lines.push(format!(
+                "webhook {}: {}, {} queued",
+                cell(&webhook["name"]),
+                cell(&webhook["state"]),
+                webhook["queued"]
+            ));
+        }
+        lines.extend(status["web"].as_str().map(|url| format!("web: {url} (`hailer web` signs in)")));
         lines.extend(
             status["troubles"].as_object().into_iter().flatten().map(|(part, why)| format!("! {part}: {}", cell(why))),
         );

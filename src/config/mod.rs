@@ -2,6 +2,7 @@
 
 mod channels;
 pub mod encoding;
+mod outside;
 pub mod paths;
 mod policy;
 mod problem;
@@ -10,6 +11,7 @@ mod voice;
 mod wording;
 
 pub use channels::*;
+pub use outside::*;
 pub use paths::Paths;
 pub use policy::*;
 pub use values::*;
@@ -42,6 +44,12 @@ pub struct Config {
     pub voice: Voice,
     pub speech: Option<Speech>,
     pub files: Files,
+    #[serde(rename = "webhook")]
+    pub webhooks: Vec<Webhook>,
+    pub web: Web,
+    pub desktop: Option<Desktop>,
+    /// Points in the ranking of what waits, by a project's folder name or path.
+    pub priority: std::collections::BTreeMap<String, i16>,
     #[serde(skip)]
     pub wording: Wording,
 }
@@ -62,6 +70,10 @@ impl Default for Config {
             voice: Voice::default(),
             speech: None,
             files: Files::default(),
+            webhooks: Vec::new(),
+            web: Web::default(),
+            desktop: None,
+            priority: Default::default(),
             wording: Wording::default(),
         }
     }
@@ -101,6 +113,11 @@ impl Config {
         if let Some(speech) = &mut self.speech {
             speech.finish(base).map_err(|problem| problem.within("speech"))?;
         }
+        for index in 0..self.webhooks.len() {
+            let (earlier, rest) = self.webhooks.split_at_mut(index);
+            rest[0].finish(earlier, base).map_err(|problem| problem.within(index).within("webhook"))?;
+        }
+        self.web.check().map_err(|problem| problem.within("web"))?;
         let proxies = [
             self.telegram.as_mut().map(|section| &mut section.proxy),
             self.feishu.as_mut().map(|section| &mut section.proxy),
@@ -130,11 +147,24 @@ impl Config {
         wanted.map(|(name, _)| name).collect()
     }
 
-    fn secrets(&self) -> impl Iterator<Item = &Secret> {
+    pub fn priority_of(&self, project: &Path) -> i64 {
+        let fits = |pattern: &str| {
+            let path = paths::expand(Path::new(pattern), project.parent().unwrap_or(project));
+            text::wildcard(path.to_string_lossy().trim_end_matches('/'), &project.to_string_lossy())
+        };
+        // The longest pattern is the most particular.
+        let fitting = self.priority.iter().filter(|(pattern, _)| fits(pattern));
+        fitting
+            .max_by_key(|(pattern, _)| (!pattern.contains('*'), pattern.len()))
+            .map_or(0, |(_, points)| (*points).into())
+    }
+
+    pub fn secrets(&self) -> impl Iterator<Item = &Secret> {
         (self.telegram.iter().map(|section| &section.token))
             .chain(self.feishu.iter().map(|section| &section.app_secret))
             .chain(self.ntfy.iter().flat_map(|section| [&section.token, &section.password]))
             .chain(self.speech.iter().map(|section| &section.api_key))
+            .chain(self.webhooks.iter().flat_map(|webhook| &webhook.secrets))
             .chain([&self.voice.api_key])
     }
 

@@ -4,18 +4,22 @@ mod card;
 mod event;
 mod grant;
 mod message;
+mod refusal;
 mod request;
 mod session;
 mod signal;
 pub mod text;
+mod transcript;
 
 pub use card::*;
 pub use event::*;
 pub use grant::*;
 pub use message::*;
+pub use refusal::*;
 pub use request::*;
 pub use session::*;
 pub use signal::*;
+pub use transcript::*;
 
 pub type Time = chrono::DateTime<chrono::Utc>;
 

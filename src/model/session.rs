@@ -71,6 +71,8 @@ pub struct Session {
     pub turn_started: Option<Time>,
     pub last_message: String,
     pub last_tool: Option<String>,
+    /// None while a large transcript is still being counted.
+    pub message_count: Option<u64>,
     /// The card that announced the current wait.
     pub wait_card: Option<CardId>,
 }

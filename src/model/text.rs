@@ -92,7 +92,10 @@ pub fn reveal_prose(text: &str) -> String {
 const SECRETS: &[(&str, &str)] = &[
     (r"\b(sk-(?:ant-|proj-)?)[\w-]{20,}", "sk-ant-api03-abcdefghij0123456789"),
     (r"\b([sr]k_(?:live|test)_)\w{16,}", concat!("sk_test_", "abcdefghij0123456789")),
-    (r"\b(gh[pousr]_|github_pat_|glpat-|npm_|hf_|pypi-|tk_)[\w-]{20}[\w-]*[A-Za-z0-9]", "glpat-abcdefghij01234567890"),
+    (
+        r"\b(gh[pousr]_|github_pat_|glpat-|npm_|hf_|pypi-|tk_|hlr_)[\w-]{20}[\w-]*[A-Za-z0-9]",
+        "glpat-abcdefghij01234567890",
+    ),
     (r"\b(xox[abeprs]-)[\w-]{10,}", "xoxb-0123456789-abcdef"),
     (r"\b(AKIA|ASIA)[A-Z0-9]{16}\b", "AKIAIOSFODNN7EXAMPLE"),
     (r"\b(AIza)[\w-]{30,}", concat!("AIza", "abcdefghij0123456789abcdefghij01234")),

@@ -10,6 +10,7 @@ pub struct EventFilter {
     pub after: Option<i64>,
     /// Names, or patterns such as `request.*`. Empty means all.
     pub types: Vec<String>,
+    /// An id or a name.
     pub session: Option<String>,
     pub since: Option<Time>,
     /// (JSON path into the data, the text that must be there)
@@ -21,7 +22,11 @@ impl Db<'_> {
     /// Oldest first.
     pub fn events(&self, filter: &EventFilter) -> Result<Vec<Event>> {
         let order = if filter.after.is_some() { "ASC" } else { "DESC" };
-        let session = if filter.session.is_some() { "session_id = ?2" } else { "?2 IS NULL" };
+        let session = if filter.session.is_some() {
+            "session_id IN (SELECT id FROM sessions WHERE id = ?2 OR name = ?2)"
+        } else {
+            "?2 IS NULL"
+        };
         let sql = format!(
             "SELECT id, at, type, data FROM events WHERE id > ?1 AND {session} AND at >= ?3
                AND (?4 = '[]' OR EXISTS (SELECT 1 FROM json_each(?4) WHERE events.type GLOB value))
@@ -49,14 +54,14 @@ impl Db<'_> {
         Ok(self.value("SELECT max(id) FROM events", [])?.unwrap_or(0))
     }
 
-    /// The next events, with the filter's cursor moved past them and past all that it skipped.
+    /// The next events (without a cursor, the newest), with the cursor moved past them and past all that it skipped.
     pub fn advance(&self, filter: &mut EventFilter) -> Result<Vec<Event>> {
         let newest = self.last_event_id()?;
-        filter.after.get_or_insert(newest);
+
         let events = self.events(filter)?;
         let last = events.last().map(|event| event.id);
-        filter.after =
-            if events.len() < filter.limit as usize { last.max(Some(newest)).max(filter.after) } else { last };
+        let is_caught_up = filter.after.is_none() || events.len() < filter.limit as usize;
+        filter.after = if is_caught_up { last.max(Some(newest)).max(filter.after) } else { last };
         Ok(events)
     }
 

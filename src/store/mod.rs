@@ -1,6 +1,7 @@
 //! SQLite. Every change is one transaction, and its commit wakes the workers that it concerns.
 
 mod cards;
+mod deliveries;
 mod events;
 mod grants;
 mod inbox;
@@ -12,10 +13,13 @@ mod requests;
 mod sessions;
 mod settings;
 mod timers;
+mod tokens;
 
+pub use deliveries::Delivery;
 pub use events::EventFilter;
 pub use outbox::Copy;
 pub use timers::Timer;
+pub use tokens::{Token, TokenKind};
 
 use anyhow::{Context, Result};
 use rusqlite::{Connection, Params, TransactionBehavior, types::FromSql};
@@ -34,6 +38,7 @@ pub enum Topic {
     Requests,
     Replies,
     Events,
+    Deliveries,
     Timers,
 }
 

@@ -8,8 +8,11 @@ use std::{os::unix::fs::OpenOptionsExt, path::Path, sync::Mutex, time::Duration}
 use tokio::sync::watch;
 
 /// Append only: a released step never changes.
-const MIGRATIONS: &[M] =
-    &[M::up(include_str!("migrations/001_core.sql")), M::up(include_str!("migrations/002_grants.sql"))];
+const MIGRATIONS: &[M] = &[
+    M::up(include_str!("migrations/001_core.sql")),
+    M::up(include_str!("migrations/002_grants.sql")),
+    M::up(include_str!("migrations/003_outside.sql")),
+];
 
 impl Store {
     pub fn open(path: &Path) -> Result<Self> {

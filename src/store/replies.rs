@@ -28,6 +28,10 @@ impl Db<'_> {
         self.bodies("SELECT body FROM replies WHERE open AND session_id = ? ORDER BY rowid", [session])
     }
 
+    pub fn last_reply_of(&self, session: &str) -> Result<Option<Reply>> {
+        self.body("SELECT body FROM replies WHERE session_id = ? ORDER BY rowid DESC LIMIT 1", [session])
+    }
+
     pub fn sessions_with_open_replies(&self) -> Result<Vec<String>> {
         self.rows("SELECT DISTINCT session_id FROM replies WHERE open", [], |row| Ok(row.get(0)?))
     }

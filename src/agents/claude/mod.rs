@@ -1,6 +1,7 @@
 //! Claude Code.
 
 mod screen;
+mod transcript;
 mod wire;
 
 use super::{Agent, View};
@@ -57,6 +58,10 @@ impl Agent for Claude {
 
     fn answer(&self, payload: &[u8], decision: &Decision) -> Option<String> {
         wire::answer(payload, decision)
+    }
+
+    fn record(&self, line: &serde_json::Value) -> crate::model::Record {
+        transcript::record(line)
     }
 
     fn hides_dialog(&self, subagent: bool) -> bool {

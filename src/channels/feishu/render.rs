@@ -113,6 +113,10 @@ pub fn draw(parcel: &Parcel, level: Level) -> Result<Drawing> {
             }
         }
     }
+    if let Some((label, link)) = parcel.link() {
+        let opens = json!([{ "type": "open_url", "default_url": link }]);
+        elements.push(json!({ "tag": "button", "type": "text", "text": plain(&label), "behaviors": opens }));
+    }
     // An outcome's detail may be the very text that was refused.
     let footer =
         if level == Level::Bare { card.footer.split([':', '：']).next().unwrap_or_default() } else { &card.footer };

@@ -60,6 +60,9 @@ pub fn notification(parcel: &Parcel, section: &config::Ntfy, mut text: String, s
         actions.extend(section.quick_replies.iter().map(|text| Action::new(text, Verb::Say(text.clone()))));
     }
     let mut message = message(card, &text, priority, sequence);
+    if let Some((_, link)) = parcel.link() {
+        message["click"] = link.into();
+    }
     if section.reply_topic.is_empty() || actions.is_empty() {
         return Ok(message);
     }

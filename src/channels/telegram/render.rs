@@ -24,10 +24,11 @@ pub struct Layout {
     pub attachments: Vec<Whole>,
 }
 
-pub fn layout(card: &Card, mark: &(dyn Fn(usize) -> String + Sync)) -> Layout {
+/// `link` is the address of the card's page. The title carries it: a link button is refused for many private hosts.
+pub fn layout(card: &Card, link: Option<String>, mark: &(dyn Fn(usize) -> String + Sync)) -> Layout {
     let room = |size| Room { size, cost: char::len_utf16, mark };
     let mut body = Rich::default();
-    body.push(&card.title, &Style { bold: true, ..Style::default() });
+    body.push(&card.title, &Style { bold: true, link, ..Style::default() });
     if !card.subtitle.is_empty() {
         body.breaks(1);
         body.plain(&card.subtitle);
@@ -128,7 +129,7 @@ mod tests {
     proptest! {
         #[test]
         fn every_card_is_valid_within_limits_and_whole(card in any_card()) {
-            let layout = layout(&card, &|missing| format!("cut {missing}"));
+            let layout = layout(&card, None, &|missing| format!("cut {missing}"));
             let pages: Vec<&Rich> = layout.leading.iter().chain([&layout.last]).collect();
             let tag = regex::Regex::new(r#"</?(b|i|s|a|pre|code)( (href|class)="[^"<>]*")?>"#).unwrap();
             for page in &pages {

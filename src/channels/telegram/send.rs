@@ -27,12 +27,13 @@ impl Telegram {
             parcel.sent(None, &message_key(sent.chat.id, sent.id));
             return Ok(());
         }
-        let mut layout = render::layout(&parcel.card, &parcel.cut_mark(true));
+        let link = parcel.link().map(|(_, link)| link);
+        let mut layout = render::layout(&parcel.card, link.clone(), &parcel.cut_mark(true));
         // The whole goes first, so that Allow never shows before all that it allows.
         for whole in std::mem::take(&mut layout.attachments) {
             match self.attach(parcel, whole).await {
                 Err(SendError::Rejected(_)) => {
-                    layout = render::layout(&parcel.card, &parcel.cut_mark(false));
+                    layout = render::layout(&parcel.card, link.clone(), &parcel.cut_mark(false));
                 }
                 sent => sent?,
             }

@@ -1,0 +1,132 @@
+//! What the command line and the HTTP API can ask of the service.
+
+mod access;
+mod requests;
+mod sessions;
+mod status;
+
+pub use sessions::send;
+
+use crate::{
+    bridge::{Bridge, views},
+    model::{Actor, Card, Decision, Message, Refusal},
+    store::{EventFilter, Topic},
+    webhooks::report,
+};
+use anyhow::Result;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+use std::{sync::Arc, time::Duration};
+
+#[rustfmt::skip]
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Call {
+    Status,
+    Notify { text: String },
+    /// None ends the mute.
+    Mute { span: Option<Duration> },
+
+    Sessions { all: bool },
+    Session { session: String },
+    History { session: String },
+    Screen { session: String },
+    Send { session: String, text: String },
+    Reply { id: String },
+
+    Pending,
+    Waiting,
+    Request { id: String },
+    Decide { id: String, decision: Decision },
+    Decisions { session: Option<String>, limit: u32 },
+    Grants,
+    Revoke { id: String },
+
+    Events { after: Option<i64>, types: Vec<String>, session: Option<String>, limit: u32 },
+    /// Returns when there is a newer event, or after a while.
+    AwaitEvent { after: i64 },
+    Webhooks,
+    Deliveries { webhook: Option<String>, limit: u32 },
+    RetryWebhooks { what: Option<String> },
+
+    SignInLink,
+    Tokens,
+    CreateToken { name: String },
+    RevokeToken { id: String },
+}
+
+impl Call {
+    /// Whether it speaks for the owner, and so is refused to agents.
+    pub fn is_owners(&self) -> bool {
+        !matches!(self, Self::Status | Self::Sessions { .. } | Self::Notify { .. } | Self::AwaitEvent { .. })
+    }
+
+    /// How long a client should wait for the answer.
+    pub fn patience(&self) -> Duration {
+        Duration::from_secs(if matches!(self, Self::Status) { 3 } else { 120 })
+    }
+
+    pub async fn run(self, bridge: &Arc<Bridge>, by: &Actor) -> Result<Value> {
+        match self {
+            Self::Status => status::status(bridge),
+            Self::Notify { text } => bridge.work(|work| {
+                let card = Card { title: format!("🔔 {}", work.host()), ..Card::notice(text) };
+                let channels = work.config.channels_for(card.kind);
+                work.post(card).map(|_| json!({ "channels": channels }))
+            }),
+            Self::Mute { span } => bridge.work(|work| work.mute(span)).map(|note| json!({ "note": note })),
+
+            Self::Sessions { all } => sessions::list(bridge, all),
+            Self::Session { session } => sessions::one(bridge, &session),
+            Self::History { session } => {
+                Ok(json!(bridge.history(&bridge.session(&session)?, crate::bridge::RECENT_BYTES).await?))
+            }
+            Self::Screen { session } => Ok(json!(bridge.screen(&bridge.session(&session)?).await?)),
+            Self::Send { session, text } => {
+                send(bridge, &session, Message { from: by.clone(), text, ..Message::default() }).await
+            }
+            Self::Reply { id } => {
+                let reply = bridge.store.read(|db| db.reply(&id))?;
+                Ok(views::reply(&reply.ok_or(Refusal::Unknown("there is no such reply".into()))?))
+            }
+
+            Self::Pending => {
+                bridge.look(|work| work.db.open_requests()?.iter().map(|one| requests::view(work, one)).collect())
+            }
+            Self::Waiting => bridge.look(|work| Ok(work.waiting()?.iter().map(views::waiting).collect())),
+            Self::Request { id } => bridge.look(|work| requests::view(work, &work.request_called(&id)?)),
+            Self::Decide { id, decision } => requests::decide(bridge, &id, decision, by).await,
+            Self::Decisions { session, limit } => {
+                let filter =
+                    EventFilter { types: vec!["request.settled".into()], session, limit, ..Default::default() };
+                Ok(bridge.store.read(|db| db.events(&filter))?.iter().map(views::decision).collect())
+            }
+            Self::Grants => bridge.store.read(|db| Ok(db.grants()?.iter().map(views::grant).collect())),
+            Self::Revoke { id } => bridge.work(|work| work.revoke(&id)).map(|()| json!({ "id": id })),
+
+            Self::Events { after, types, session, limit } => {
+                let filter = EventFilter { after, types, session, limit, ..Default::default() };
+                Ok(json!(bridge.store.read(|db| db.events(&filter))?))
+            }
+            Self::AwaitEvent { after } => {
+                let mut watch = bridge.store.watch(Topic::Events);
+                if bridge.store.read(|db| db.last_event_id())? <= after {
+                    watch.changed_within(Duration::from_secs(60)).await;
+                }
+                Ok(Value::Null)
+            }
+            Self::Webhooks => bridge.look(|work| report::endpoints(work.config, Some(work.db))),
+            Self::Deliveries { webhook, limit } => {
+                bridge.store.read(|db| report::deliveries(db, webhook.as_deref(), false, limit))
+            }
+            Self::RetryWebhooks { what } => {
+                Ok(json!({ "due": bridge.work(|work| report::retry(work.config, work.db, what.as_deref()))? }))
+            }
+
+            Self::SignInLink => access::sign_in_link(bridge),
+            Self::Tokens => Ok(json!(bridge.store.read(|db| db.tokens())?)),
+            Self::CreateToken { name } => access::create_token(bridge, &name),
+            Self::RevokeToken { id } => access::revoke_token(bridge, &id),
+        }
+    }
+}

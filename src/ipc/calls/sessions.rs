@@ -1,0 +1,34 @@
+use crate::{
+    bridge::{Bridge, views},
+    model::{Message, Reply, ReplyState},
+};
+use anyhow::Result;
+use serde_json::Value;
+use std::time::Duration;
+
+const SEND_WITHIN: Duration = Duration::from_secs(25);
+
+pub fn list(bridge: &Bridge, all: bool) -> Result<Value> {
+    bridge.reap()?;
+    bridge.store.read(|db| {
+        let sessions = if all { db.all_sessions()? } else { db.live_sessions()? };
+        sessions.iter().map(|session| Ok(views::session(session, &db.open_requests_of(&session.id)?))).collect()
+    })
+}
+
+pub fn one(bridge: &Bridge, name: &str) -> Result<Value> {
+    let session = bridge.session(name)?;
+    Ok(views::session(&session, &bridge.store.read(|db| db.open_requests_of(&session.id))?))
+}
+
+pub async fn send(bridge: &Bridge, session: &str, message: Message) -> Result<Value> {
+    bridge.reap()?;
+    news_of(bridge, bridge.work(|work| work.send(&work.session_called(session)?, message))?).await
+}
+
+/// Answers once there is something true to say: delivered, queued, or why not.
+pub async fn news_of(bridge: &Bridge, reply: Reply) -> Result<Value> {
+    let has_news = bridge.reply_when(&reply.id, |reply| reply.state != ReplyState::Sending && !reply.note.is_empty());
+    let newest = tokio::time::timeout(SEND_WITHIN, has_news).await.unwrap_or(Ok(None))?;
+    Ok(views::reply(&newest.unwrap_or(reply)))
+}
