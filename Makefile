@@ -1,6 +1,8 @@
 # `make run` and `make test` install what is missing first.
 export PATH := $(PATH):$(HOME)/.cargo/bin:$(CURDIR)/target/tools/bin
 
+NPM_BIN := target/tools/node_modules/.bin
+
 .PHONY: run build install test lint
 
 run: build
@@ -22,6 +24,8 @@ lint:
 	cargo fmt --check
 	cargo clippy --locked --all-targets -- -D warnings
 	shellcheck .ci/run scripts/*.sh
+	NODE_PATH=target/tools/node_modules $(NPM_BIN)/eslint -c tests/tools/eslint.config.cjs assets tests/tools
+	$(NPM_BIN)/tsc --noEmit --strict --allowJs --checkJs --target es2022 --module es2022 --lib es2022,dom,dom.iterable assets/app.js
 	target/tools/python/bin/ruff check --no-cache .
 	target/tools/python/bin/ruff format --no-cache --check $$(git ls-files '*.py')
 	target/tools/python/bin/mypy --strict --cache-dir target/tools/mypy $$(git ls-files '*.py')

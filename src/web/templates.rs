@@ -32,8 +32,8 @@ const NOTE_STYLE: &str = include_str!("../../assets/note.css");
 /// Built for each page, so that an idle service keeps none of it in memory.
 pub fn render(config: &Arc<Config>, name: &str, values: &serde_json::Value) -> Result<Html<String>> {
     let mut pages = Environment::new();
-    pages.set_trim_blocks(true);
-    pages.set_loader(|name| Ok(source(name).map(Into::into)));
+    pages.set_syntax(minijinja::syntax::SyntaxConfig::builder().trim_blocks(true).build()?);
+    pages.set_loader(|name| Ok(source(name).map(String::from)));
     pages.add_global("version", env!("CARGO_PKG_VERSION"));
     pages.add_filter("markdown", |text: &str| Value::from_safe_string(markup::markdown(text)));
     pages.add_filter("reveal", |text: &str| text::reveal(text));

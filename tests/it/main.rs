@@ -2,10 +2,12 @@
 
 mod support;
 
+mod api;
 mod cards;
 mod claude;
 mod config;
 mod conformance;
+mod events;
 mod feishu;
 mod files;
 mod hook;
@@ -22,3 +24,5 @@ mod telegram;
 mod typing;
 #[cfg(feature = "voice")]
 mod voice;
+mod web;
+mod webhooks;

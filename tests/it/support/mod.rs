@@ -1,5 +1,7 @@
 //! The rig, and the doubles for what cannot run here.
 
+pub mod api;
+pub mod browser;
 pub mod desk;
 pub mod faults;
 pub mod feishu;
@@ -7,14 +9,17 @@ mod feishu_card;
 pub mod model;
 pub mod ntfy;
 pub mod phone;
+pub mod receiver;
 pub mod rig;
 pub mod telegram;
 
+pub use api::Api;
 pub use desk::Desk;
 pub use faults::Fault;
 pub use feishu::Feishu;
 pub use ntfy::Ntfy;
 pub use phone::Phone;
+pub use receiver::Receiver;
 pub use rig::{Rig, Run};
 pub use serde_json::{Value, json};
 pub use telegram::Telegram;
@@ -60,6 +65,12 @@ pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 pub fn source(path: &str) -> PathBuf {
     PathBuf::from(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+pub fn on_path(program: &str) -> PathBuf {
+    let path = std::env::var_os("PATH").unwrap();
+    let found = std::env::split_paths(&path).map(|dir| dir.join(program)).find(|file| file.is_file());
+    found.unwrap_or_else(|| panic!("{program} is missing: run `make test`, which installs it"))
 }
 
 /// Something that `make test` installs.

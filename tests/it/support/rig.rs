@@ -140,8 +140,10 @@ impl Rig {
         fs::read_to_string(self.path(name)).unwrap()
     }
 
+    /// The page gets a free port, unless the test chooses.
     pub fn configure(&self, config: &str) {
-        self.write("hailer/config.toml", config);
+        let web = if config.contains("[web]") { "" } else { "\n[web]\nlisten = '127.0.0.1:0'\n" };
+        self.write("hailer/config.toml", format!("{config}{web}"));
     }
 
     pub fn command(&self, program: impl AsRef<std::ffi::OsStr>) -> Command {
@@ -161,7 +163,7 @@ impl Rig {
 
     #[track_caller]
     pub fn list(&self, arguments: &[&str]) -> Vec<Value> {
-        serde_json::from_str(&self.run(&[arguments, &["--json"]].concat()).ok()).unwrap()
+        serde_json::from_value(self.json(arguments)).unwrap()
     }
 
     pub fn start(&self) {
@@ -243,6 +245,18 @@ impl Rig {
 
     pub fn picture(&self, ending: &str) -> Vec<u8> {
         self.ffmpeg(ending, &["-f", "lavfi", "-i", "testsrc=size=64x64", "-frames:v", "1"])
+    }
+
+    #[track_caller]
+    pub fn json(&self, arguments: &[&str]) -> Value {
+        serde_json::from_str(&self.run(&[arguments, &["--json"]].concat()).ok()).unwrap()
+    }
+
+    /// Node, by its full path: the rig's PATH may not hold it.
+    pub fn node(&self) -> Command {
+        let mut command = self.command(super::on_path("node"));
+        command.env("NODE_PATH", super::tool("node_modules"));
+        command
     }
 
     pub fn database(&self) -> rusqlite::Connection {
