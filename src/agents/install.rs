@@ -24,6 +24,13 @@ fn our_arguments(handler: &Value) -> Option<(PathBuf, Vec<String>)> {
     (is_hailer && arguments.first()? == "hook").then_some((program, arguments))
 }
 
+/// Whether a session of that agent in `project` would report to hailer.
+pub fn is_installed(agent: &dyn Agent, project: &Path) -> bool {
+    let has_ours =
+        |project| agent.settings_file(project).and_then(|file| Settings::read(&file)).map(|found| found.programs());
+    [None, Some(project)].into_iter().any(|place| has_ours(place).is_ok_and(|programs| !programs.is_empty()))
+}
+
 fn handlers(groups: &mut [Value]) -> impl Iterator<Item = &mut Value> {
     groups.iter_mut().filter_map(|group| group.get_mut("hooks")?.as_array_mut()).flatten()
 }

@@ -1,10 +1,15 @@
 //! The coding agents, behind one trait.
 
 mod claude;
+mod codex;
+mod dialog;
 mod diff;
+mod gemini;
 pub mod install;
 mod payload;
 pub mod transcript;
+
+pub use dialog::Dialog;
 
 use crate::{
     model::{AgentKind, Decision, Origin, Signal, ToolCall},
@@ -22,8 +27,33 @@ pub enum View {
     Other,
 }
 
+/// What works with an agent, so that cards offer nothing else.
+pub struct Capabilities {
+    /// A waiting hook can allow or deny. Otherwise every answer is a key pressed in its dialog.
+    pub hook_decides: bool,
+    /// Its own dialog stays hidden while the hook waits: always, or only when a subagent asks.
+    pub always_hides_dialog: bool,
+    /// A hook's denial can also end the turn.
+    pub denial_stops: bool,
+    /// An event says that its dialog was refused, so a request can stay open with no screen to watch.
+    pub reports_refusal: bool,
+    pub outside_tmux: Outside,
+}
+
+/// How a reply reaches a session that has no pane.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Outside {
+    Unreachable,
+    /// A hook waits for it in the background.
+    Hook,
+    /// The agent has a command that queues it.
+    Command,
+}
+
 pub trait Agent: Sync {
     fn title(&self) -> &'static str;
+
+    fn capabilities(&self) -> Capabilities;
 
     /// The hook definitions from hooks/.
     fn hooks(&self) -> &'static str;
@@ -48,15 +78,32 @@ pub trait Agent: Sync {
     fn refusal(&self, reason: &str) -> String;
 
     /// What the waiting hook prints. None gives no decision.
-    fn answer(&self, payload: &[u8], decision: &Decision) -> Option<String>;
+    fn answer(&self, _payload: &[u8], _decision: &Decision) -> Option<String> {
+        None
+    }
 
     /// One line of its transcript.
     fn record(&self, line: &serde_json::Value) -> crate::model::Record;
 
     /// Whether the terminal's own dialog stays hidden while the hook waits.
-    fn hides_dialog(&self, subagent: bool) -> bool;
+    fn hides_dialog(&self, subagent: bool) -> bool {
+        self.capabilities().hook_decides && (subagent || self.capabilities().always_hides_dialog)
+    }
 
     fn view(&self, screen: &Screen) -> View;
+
+    /// The permission dialog that has the keyboard, if its plain "yes" is the highlighted option.
+    fn dialog(&self, screen: &Screen) -> Option<Dialog>;
+
+    /// The arguments that start it in a pane, afresh or on an earlier conversation.
+    fn start_arguments(&self, resume: Option<&str>) -> Vec<String> {
+        resume.into_iter().flat_map(|id| ["--resume".into(), id.into()]).collect()
+    }
+
+    /// For [`Outside::Command`].
+    fn queue_command(&self, _session: &crate::model::Session, _text: &str) -> Option<std::process::Command> {
+        None
+    }
 
     /// The pastes that put `text` in the input box as plain words, never as a command.
     fn pastes(&self, text: &str) -> Vec<String>;
@@ -64,6 +111,11 @@ pub trait Agent: Sync {
     /// The paste that attaches an image.
     fn image_paste(&self, image: &Path) -> String {
         image.display().to_string()
+    }
+
+    /// How long after a paste its Enter would still be taken as a part of that paste.
+    fn enter_delay(&self) -> std::time::Duration {
+        std::time::Duration::ZERO
     }
 
     /// The key that sets a draft aside until after the next prompt, if pressing it now loses nothing.
@@ -75,6 +127,8 @@ pub trait Agent: Sync {
 pub fn of(kind: AgentKind) -> &'static dyn Agent {
     match kind {
         AgentKind::Claude => &claude::Claude,
+        AgentKind::Codex => &codex::Codex,
+        AgentKind::Gemini => &gemini::Gemini,
     }
 }
 
@@ -82,6 +136,21 @@ pub fn of(kind: AgentKind) -> &'static dyn Agent {
 fn looks_like_command(text: &str) -> bool {
     let word = text.split_whitespace().next().unwrap_or_default();
     word.strip_prefix('/').is_some_and(|name| !name.contains('/'))
+}
+
+/// Alone in the input box, each of these quits.
+const EXIT_WORDS: &[&str] = &["exit", "quit", ":q", ":q!", ":wq", ":wq!"];
+
+/// The text between what keeps it from acting as a command, a shell line or a completion.
+fn as_words(text: &str) -> String {
+    let lead = match text {
+        _ if looks_like_command(text) || EXIT_WORDS.contains(&text.to_lowercase().as_str()) => "\\",
+        // `!` would run a shell.
+        _ if text.starts_with(['!', '/', '#', '&', '?']) => " ",
+        _ => "",
+    };
+    // The closing space keeps Enter from becoming a newline after `\`, or picking a file after `@word`.
+    format!("{lead}{text} ")
 }
 
 /// Drops control characters, which could end a paste early or act as keys, and invisible ones, which make Claude

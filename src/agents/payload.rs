@@ -71,3 +71,8 @@ pub fn pre_tool_use_refusal(reason: &str) -> String {
     let output = serde_json::json!({ "hookEventName": "PreToolUse", "permissionDecision": "deny", "permissionDecisionReason": reason });
     serde_json::json!({ "hookSpecificOutput": output }).to_string()
 }
+
+pub fn permission_answer(decision: &Value) -> String {
+    serde_json::json!({ "hookSpecificOutput": { "hookEventName": "PermissionRequest", "decision": decision } })
+        .to_string()
+}

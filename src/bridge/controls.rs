@@ -1,7 +1,7 @@
 //! The part of a request's card that changes as it is answered: the prompt, the buttons and the hint.
 
 use super::Work;
-use crate::{config::say, model::*};
+use crate::{agents, config::say, model::*};
 use anyhow::Result;
 
 const OPTION_BUTTONS: usize = 20;
@@ -11,7 +11,17 @@ impl Work<'_> {
     pub(super) fn redraw_request(&self, request: &Request) -> Result<()> {
         let session = self.session_of(request)?;
         self.db.save_request(request)?;
-        self.amend(request.card, |card| self.set_controls(card, request, session.as_ref()))
+        let own = self.db.card(request.card)?.unwrap_or_default();
+        for id in self.db.cards_of_request(&request.id)? {
+            // `/pending` repeats a card whole; reminders and confirmations have buttons of their own.
+            let is_repeat = |card: &Card| (&card.title, &card.actions) == (&own.title, &own.actions);
+            self.amend(id, |card| {
+                if id == request.card || is_repeat(card) {
+                    self.set_controls(card, request, session.as_ref());
+                }
+            })?;
+        }
+        Ok(())
     }
 
     pub(super) fn button(&self, key: &str, verb: Verb) -> Action {
@@ -22,16 +32,23 @@ impl Work<'_> {
         let decide = |key, decision| self.button(key, Verb::Decide(decision));
         let once = vec![decide("button_allow", Decision::Allow), decide("button_deny", Decision::deny(None))];
         let (prompt, mut actions, hint) = match (&request.ask, request.draft.stage) {
-            _ if request.let_go => (Vec::new(), Vec::new(), "let_go_hint"),
+            _ if request.draft.pressing.is_some() => (Vec::new(), Vec::new(), "pressing"),
+            _ if request.let_go && !super::keys::is_pressable(request, session) => {
+                let has_keypad = session.is_some_and(|session| session.terminal().is_some());
+                (Vec::new(), Vec::new(), if has_keypad { "keypad_hint" } else { "let_go_hint" })
+            }
             (Ask::Confirm(_), _) => (Vec::new(), vec![once], "permission_hint"),
             (Ask::Permission { .. }, Stage::Main) => {
                 let remember = |key, always| self.button(key, Verb::Show(Stage::Remember { always }));
                 let remember = vec![remember("button_session", false), remember("button_always", true)];
-                let stop = vec![decide("button_deny_stop", Decision::Deny { reason: None, stop: true })];
+                let mut stop = vec![decide("button_deny_stop", Decision::Deny { reason: None, stop: true })];
+                stop.retain(|_| {
+                    !request.let_go && session.is_some_and(|one| agents::of(one.agent).capabilities().denial_stops)
+                });
                 (
                     Vec::new(),
                     vec![once, if request.offers.is_empty() { Vec::new() } else { remember }, stop],
-                    "permission_hint",
+                    if request.let_go { "dialog_hint" } else { "permission_hint" },
                 )
             }
             (Ask::Permission { .. }, Stage::Remember { always }) => self.offers(request, always),
@@ -46,7 +63,7 @@ impl Work<'_> {
             }
             (Ask::Questions(questions), _) => self.question(questions, &request.draft),
         };
-        let _ = session;
+
         card.form = match &request.ask {
             Ask::Questions(questions) if !request.let_go => {
                 let question = request.draft.answers.len();

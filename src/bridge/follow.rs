@@ -1,6 +1,6 @@
 //! Watching an open request for what no event reports: an answer at the desk, or a hook that has gone.
 
-use super::Bridge;
+use super::{Bridge, presence::last_key_outside_tmux};
 use crate::{
     agents::{self, View},
     model::{Actor, Decision, Request, Session, since},
@@ -13,12 +13,15 @@ use std::{sync::Arc, time::Duration};
 /// Long enough for an agent to redraw, or to finish exiting.
 const REDRAW: Duration = Duration::from_millis(300);
 
+/// A dialog that was announced this long ago, and has never been seen, was answered before the first look.
+const NEVER_SHOWN: Duration = Duration::from_secs(20);
+
 impl Bridge {
     pub(super) async fn follow_requests(self: Arc<Self>) {
         self.one_task_each(Topic::Requests, |db| db.open_request_ids(), Self::follow).await;
     }
 
-    fn still_open(&self, id: &str) -> Result<Option<(Request, Option<Session>)>> {
+    pub(super) fn still_open(&self, id: &str) -> Result<Option<(Request, Option<Session>)>> {
         self.store.read(|db| {
             let Some(request) = db.request(id)?.filter(|request| request.settled.is_none()) else { return Ok(None) };
             let session = request.session.as_deref().map_or(Ok(None), |id| db.session(id))?;
@@ -36,7 +39,13 @@ impl Bridge {
             }
             // Often at first, when the desk is most likely to answer; a long wait costs next to nothing.
             let longest = Duration::from_secs(if locks_desk.is_some() { 1 } else { 5 });
-            tokio::time::sleep((since(request.opened_at) / 4).clamp(REDRAW, longest)).await;
+            let pause = (since(request.opened_at) / 4).clamp(REDRAW, longest);
+            if request.let_go {
+                let _ = tokio::time::timeout(pause, self.key_wanted(&id)).await;
+                self.press_in_dialog(&id).await?;
+            } else {
+                tokio::time::sleep(pause).await;
+            }
             if request.waiter.is_some_and(|waiter| !process::is_alive(waiter)) {
                 self.waiter_left(&id).await?;
             }
@@ -47,9 +56,11 @@ impl Bridge {
 
     async fn is_wanted_at_desk(&self, session: &Session, request: &Request) -> bool {
         match session.origin.pane {
-            Some(_) => self.at_desk(session).await.is_some(),
-            // Outside tmux the phone cannot answer afterwards, so only a key pressed since it opened counts.
-            None => session.origin.process.and_then(process::last_input).is_some_and(|at| at > request.opened_at),
+            // Outside tmux the phone cannot answer afterwards. So unless the whole session is held up, only a key
+            // pressed since it opened counts.
+            None if last_key_outside_tmux(session).is_some_and(|at| at > request.opened_at) => true,
+            None if request.subagent.is_some() => false,
+            _ => self.at_desk(session).await.is_some(),
         }
     }
 
@@ -59,8 +70,10 @@ impl Bridge {
         let Some(pane) = session.origin.pane.as_ref().filter(|_| !hides_dialog(&session, &request)) else {
             return Ok(());
         };
-        match tmux::screen(pane).await.map(|screen| agents::of(session.agent).view(&screen)) {
-            Ok(View::Input { .. }) if request.dialog_seen => {
+        let agent = agents::of(session.agent);
+        let was_missed = !agent.capabilities().hook_decides && since(request.opened_at) > NEVER_SHOWN;
+        match tmux::screen(pane).await.map(|screen| agent.view(&screen)) {
+            Ok(View::Input { .. }) if request.dialog_seen || was_missed => {
                 self.settle_if_open(id, Decision::Desk { ran: false }, Actor::desk())
             }
             Ok(View::Other) if !request.dialog_seen => self.work(|work| {
@@ -84,7 +97,7 @@ impl Bridge {
         }
     }
 
-    fn settle_if_open(&self, id: &str, decision: Decision, by: Actor) -> Result<()> {
+    pub(super) fn settle_if_open(&self, id: &str, decision: Decision, by: Actor) -> Result<()> {
         self.work(|work| work.if_open(id, |request| work.settle(request, decision, by).map(drop)))
     }
 }

@@ -17,6 +17,8 @@ fn yes_or_no(text: &str) -> Option<bool> {
     [(YES, true), (NO, false)].into_iter().find(|(words, _)| words.contains(&word.as_str())).map(|(_, answer)| answer)
 }
 
+const DEFAULT_SESSION: &str = "default_session";
+
 impl Work<'_> {
     pub fn take_message(&self, message: Message) -> Result<()> {
         anyhow::ensure!(!message.text.trim().is_empty() || message.has_files(), say!(self.config, "reply_empty"));
@@ -32,9 +34,14 @@ impl Work<'_> {
                 .map(drop);
         }
         let Some(quoted) = &message.quotes else { return self.take_plain(message) };
-        let card = self.db.card_of_message(&message.from.channel, quoted)?.map_or(Ok(None), |id| self.db.card(id))?;
+        let card = self.quoted_card(&message, quoted)?;
         // It quotes something that we no longer know, which may have been about any session.
-        let Some(card) = card else { return self.ask_which(message, self.targets()?) };
+        let Some(card) = card else {
+            return match self.session_of_thread(&message)? {
+                Some(session) => self.send(&session, message).map(drop),
+                None => self.ask_which(message, self.targets()?),
+            };
+        };
         let request = card.request.as_deref().map_or(Ok(None), |id| self.db.request(id))?;
         // A file cannot travel in a decision, so it goes to the session.
         match (request.filter(|_| !message.has_files()), card.session) {
@@ -48,14 +55,50 @@ impl Work<'_> {
         }
     }
 
-    fn targets(&self) -> Result<Vec<Session>> {
+    fn quoted_card(&self, message: &Message, quoted: &str) -> Result<Option<Card>> {
+        self.db.card_of_message(&message.from.channel, quoted)?.map_or(Ok(None), |id| self.db.card(id))
+    }
+
+    fn session_of_thread(&self, message: &Message) -> Result<Option<Session>> {
+        let Some(thread) = &message.thread else { return Ok(None) };
+        self.db.session_of_thread(&message.from.channel, thread)?.map_or(Ok(None), |id| self.db.session(&id))
+    }
+
+    /// The session of the card that a message quotes, or else of the topic that it is in.
+    pub fn session_meant(&self, message: &Message) -> Result<Option<Session>> {
+        let card = message.quotes.as_ref().map_or(Ok(None), |quoted| self.quoted_card(message, quoted))?;
+        card.and_then(|card| card.session).map_or_else(|| self.session_of_thread(message), |id| self.db.session(&id))
+    }
+
+    pub fn targets(&self) -> Result<Vec<Session>> {
         Ok(self.db.live_sessions()?.into_iter().filter(|session| !session.nested).collect())
     }
 
+    /// The one that the owner picked.
+    pub fn default_session(&self) -> Result<Option<Session>> {
+        self.db.setting::<String>(DEFAULT_SESSION)?.map_or(Ok(None), |id| self.db.session(&id))
+    }
+
+    pub fn set_default_session(&self, session: Option<&Session>) -> Result<()> {
+        session
+            .map_or_else(|| self.db.clear_setting(DEFAULT_SESSION), |one| self.db.set_setting(DEFAULT_SESSION, &one.id))
+    }
+
+    /// Where a message goes that names no session. None when the owner must be asked, as when the default has just
+    /// ended: the message may be meant for it.
+    pub fn obvious_session(&self) -> Result<Option<Session>> {
+        let picked = self.default_session()?.filter(|one| one.is_live() || since(one.since).as_secs() < 3600);
+        Ok(match (picked, &self.targets()?[..]) {
+            (Some(picked), _) => Some(picked).filter(Session::is_live),
+            (None, [only]) => Some(only.clone()),
+            (None, _) => None,
+        })
+    }
+
     fn take_plain(&self, message: Message) -> Result<()> {
-        match &self.targets()?[..] {
-            [only] => self.message_for(only, message),
-            several => self.ask_which(message, several.to_vec()),
+        match self.session_of_thread(&message)?.map_or_else(|| self.obvious_session(), |own| Ok(Some(own)))? {
+            Some(session) => self.message_for(&session, message),
+            None => self.ask_which(message, self.targets()?),
         }
     }
 

@@ -4,16 +4,21 @@
 //! on [`Bridge`] look at the outside world and then do their part through `Work`.
 
 mod announce;
+mod control;
 mod controls;
 mod files;
 mod follow;
 mod guard;
 mod health;
 mod history;
+mod keys;
+mod launch;
 mod log;
 mod messages;
 mod presence;
 mod presses;
+mod progress;
+mod project;
 mod questions;
 mod ranking;
 mod replies;
@@ -25,15 +30,20 @@ mod sessions;
 mod signals;
 mod tail;
 mod tally;
+mod turns;
 mod typist;
 mod upkeep;
 pub mod views;
 
+pub use control::KEYS;
 pub use health::Health;
 pub use history::RECENT_BYTES;
+pub use launch::Start;
 pub use presses::BUTTON_LANE;
 pub use ranking::Waiting;
+pub use screen::Snapshot;
 pub use signals::Heard;
+pub use turns::Ending;
 
 use crate::{
     config::{Config, Paths},
@@ -53,6 +63,7 @@ pub struct Bridge {
     pub health: Health,
     config: RwLock<Arc<Config>>,
     keyboards: typist::Keyboards,
+    listeners: typist::Listeners,
     tallies: tally::Tallies,
     under_way: tokio::sync::RwLock<()>,
 }
@@ -75,6 +86,7 @@ impl Bridge {
             config,
             health: Health::default(),
             keyboards: Default::default(),
+            listeners: Default::default(),
             tallies: Default::default(),
             under_way: Default::default(),
         })

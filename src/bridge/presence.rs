@@ -5,7 +5,7 @@ use crate::{
     config::{OnTimeout, say},
     model::*,
     store::{Timer, Topic},
-    terminal::tmux,
+    terminal::{process, tmux},
 };
 use anyhow::Result;
 use std::{sync::Arc, time::Duration};
@@ -16,10 +16,22 @@ const LOOK_EVERY: Duration = Duration::from_secs(3);
 /// A sleep does not count the time that a laptop is suspended, so none is longer than this.
 const LONGEST_SLEEP: Duration = Duration::from_secs(10);
 
+pub(super) fn last_key_outside_tmux(session: &Session) -> Option<Time> {
+    let agent = session.origin.process.filter(|_| !session.origin.headless)?;
+    if session.origin.shared {
+        process::last_input_of_clients(agent, &session.project)
+    } else {
+        process::last_input(agent)
+    }
+}
+
 impl Bridge {
     /// How much longer the person counts as being at this session's desk.
     pub(super) async fn at_desk(&self, session: &Session) -> Option<Duration> {
-        let idle = tmux::idle_time(session.origin.pane.as_ref()?).await?;
+        let idle = match &session.origin.pane {
+            Some(pane) => tmux::idle_time(pane).await?,
+            None => since(last_key_outside_tmux(session)?),
+        };
         self.config().presence.away_after.0.checked_sub(idle).filter(|left| !left.is_zero())
     }
 
@@ -44,7 +56,7 @@ impl Bridge {
                 Timer::Remind(request) => {
                     db.request(request)?.filter(|one| one.settled.is_none()).and_then(|one| one.session)
                 }
-                Timer::Expire(_) => None,
+                Timer::Expire(_) | Timer::Progress(_) => None,
             };
             session.map_or(Ok(None), |id| db.session(&id))
         })?;
@@ -53,6 +65,7 @@ impl Bridge {
             work.db.clear_timer(id)?;
             match (&timer, hold) {
                 (_, Some(left)) => work.db.set_timer(now() + left.min(LOOK_EVERY), &timer),
+                (Timer::Progress(session), None) => work.show_progress(session),
                 (Timer::Release(card), None) => work.release_held(*card),
                 (Timer::Remind(request), None) => work.if_open(request, |request| work.remind(&request)),
                 (Timer::Expire(request), None) => work.if_open(request, |request| work.expire(request)),
@@ -65,7 +78,7 @@ impl Work<'_> {
     /// Posts a card that calls the owner to a session, unless they are already there.
     pub fn alert(&self, session: Option<&Session>, card: Card) -> Result<CardId> {
         let id = self.store_card(card)?;
-        match session.is_some_and(|session| session.origin.pane.is_some())
+        match session.is_some_and(|session| session.origin.pane.is_some() || session.origin.shared)
             && self.config.presence.away_after.if_set().is_some()
         {
             true => self.db.set_timer(now(), &Timer::Release(id))?,
@@ -74,7 +87,7 @@ impl Work<'_> {
         Ok(id)
     }
 
-    fn release_held(&self, id: CardId) -> Result<()> {
+    pub(super) fn release_held(&self, id: CardId) -> Result<()> {
         let Some(card) = self.db.card(id)?.filter(|card| !card.obsolete) else { return Ok(()) };
         if card.follows.map_or(Ok(None), |leader| self.db.card(leader))?.is_some_and(|leader| leader.obsolete) {
             return Ok(());
@@ -96,6 +109,9 @@ impl Work<'_> {
 
     fn expire(&self, request: Request) -> Result<()> {
         match self.config.presence.on_timeout {
+            OnTimeout::Deny if request.let_go && self.can_press(&request)? && request.draft.pressing.is_none() => {
+                self.start_pressing(request, Decision::deny(None), Actor::new("hailer", "timeout")).map(drop)
+            }
             OnTimeout::Deny if !request.let_go && request.session.is_some() => {
                 let denial = Decision::deny(Some("Nobody answered in time, so this was denied.".into()));
                 self.settle(request, denial, Actor::new("hailer", "timeout")).map(drop)

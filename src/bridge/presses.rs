@@ -90,7 +90,25 @@ impl Work<'_> {
                 self.take_message(*message).map(|()| String::new())
             }
             (Verb::Command(text), _) => {
-                let message = Message { from: by.clone(), text, pressed_on: Some(id), ..Message::default() };
+                let message = Message {
+                    from: by.clone(),
+                    text,
+                    pressed_on: Some(id),
+                    thread: card.to.and_then(|to| to.thread),
+                    ..Message::default()
+                };
+                self.db.push_message(BUTTON_LANE, &message).map(|()| String::new())
+            }
+            (Verb::Once(text), _) => {
+                let pressed = card
+                    .actions
+                    .iter()
+                    .flatten()
+                    .find(|action| matches!(&action.verb, Verb::Once(own) if *own == text));
+                let line = pressed.map(|action| format!("→ {}", action.label)).unwrap_or_default();
+                self.amend(id, |card| card.close(line))?;
+                let thread = card.to.and_then(|to| to.thread);
+                let message = Message { from: by.clone(), text, thread, ..Message::default() };
                 self.db.push_message(BUTTON_LANE, &message).map(|()| String::new())
             }
             (Verb::Dismiss, _) => {

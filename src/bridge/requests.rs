@@ -7,7 +7,7 @@ use crate::{
     store::{Timer, Topic},
     terminal::process,
 };
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 use serde_json::json;
 
 impl Bridge {
@@ -44,7 +44,9 @@ impl Work<'_> {
         let card = self.request_card(session, &request, diff, risks);
         shorten_input(&mut request);
         self.log_request("request.opened", &request)?;
-        request.card = self.alert(session, card)?;
+        // A rule's answer needs no card, unless its key cannot be pressed.
+        request.card =
+            if request.draft.pressing.is_some() { self.store_card(card) } else { self.alert(session, card) }?;
         if let Some(limit) = self.config.presence.timeout.if_set() {
             self.db.set_timer(now() + limit, &Timer::Expire(request.id.clone()))?;
         }
@@ -58,14 +60,25 @@ impl Work<'_> {
 
     /// Sends the hook away with no decision. Where the dialog can be watched, the request stays open with it.
     pub(super) fn let_go(&self, request: Request) -> Result<()> {
-        match self.session_of(&request)?.is_some_and(|session| session.terminal().is_some()) {
-            true => self.redraw_request(&Request { let_go: true, waiter: None, ..request }),
+        let is_watched = |session: Session| {
+            let is_told = crate::agents::of(session.agent).capabilities().reports_refusal && !session.origin.headless;
+            session.terminal().is_some() || is_told
+        };
+        match self.session_of(&request)?.is_some_and(is_watched) {
+            true => {
+                let mut request = Request { let_go: true, waiter: None, ..request };
+                // Only a hook's answer can hand the agent a rule to keep.
+                request.offers.retain(|offer| matches!(offer, Offer::Held(_)));
+                request.draft.stage = Stage::Main;
+                self.redraw_request(&request)
+            }
             false => self.settle(request, Decision::Expired, Actor::hailer()).map(drop),
         }
     }
 
     pub(super) fn ensure_open(&self, request: &Request) -> Result<()> {
-        match request.settled.as_ref().or(request.draft.pressing.as_ref()) {
+        match request.settled.as_ref() {
+            None if request.draft.pressing.is_some() => bail!(Refusal::TooLate(say!(self.config, "already_pressing"))),
             Some(first) => bail!(Refusal::TooLate(say!(self.config, "too_late", outcome = self.outcome_line(first)))),
             None => Ok(()),
         }
@@ -95,9 +108,16 @@ impl Work<'_> {
             (_, Decision::Allow | Decision::Deny { .. }) => {}
             _ => bail!(say!(self.config, "does_not_fit", kind = request.ask.kind())),
         }
-        if request.let_go {
-            bail!(say!(self.config, "let_go_hint"));
+        if let Decision::Remember { offer, .. } = &decision {
+            ensure!(request.offers.contains(offer), say!(self.config, "unknown_button"));
         }
+        if request.let_go {
+            ensure!(self.can_press(&request)?, say!(self.config, "let_go_hint"));
+            return self.start_pressing(request, decision, by.clone());
+        }
+        let can_stop =
+            self.session_of(&request)?.is_none_or(|one| crate::agents::of(one.agent).capabilities().denial_stops);
+        ensure!(can_stop || !matches!(decision, Decision::Deny { stop: true, .. }), say!(self.config, "cannot_stop"));
         if request.waiter.is_some_and(|waiter| !process::is_alive(waiter)) {
             bail!(Refusal::TooLate(say!(self.config, "nobody_waits")));
         }
@@ -107,7 +127,11 @@ impl Work<'_> {
 
     /// Returns the line that says who answered what.
     pub(super) fn settle(&self, mut request: Request, decision: Decision, by: Actor) -> Result<String> {
-        let settlement = Settlement { decision, by, at: now() };
+        // What looks like the desk's doing was hailer's own key, if it sent one.
+        let pressed = request.draft.pressing.take().filter(|answer| {
+            request.draft.key_sent && matches!(decision, Decision::Desk { ran } if !ran || answer.decision.allows())
+        });
+        let settlement = pressed.clone().unwrap_or(Settlement { decision, by, at: now() });
         let line = self.outcome_line(&settlement);
         request.settled = Some(settlement);
         self.db.save_request(&request)?;
@@ -118,7 +142,7 @@ impl Work<'_> {
                 card.obsolete = true;
             })?;
         }
-        Ok(line)
+        pressed.map_or(Ok(()), |answer| self.after_key(&request, &answer)).map(|()| line)
     }
 
     fn log_request(&self, event: &str, request: &Request) -> Result<()> {
@@ -135,7 +159,8 @@ impl Work<'_> {
     /// A tool finished. If it is one that was asked about, the desk said yes.
     pub(super) fn tool_ran(&self, session: &Session, call: &ToolCall, subagent: &Option<Subagent>) -> Result<()> {
         let is_it = |request: &Request| request.call.key == call.key && request.subagent == *subagent;
-        if let Some(request) = self.db.open_requests_of(&session.id)?.into_iter().find(is_it) {
+        let fitting = self.db.open_requests_of(&session.id)?.into_iter().filter(is_it);
+        if let Some(request) = fitting.min_by_key(|request| !request.draft.key_sent) {
             self.settle(request, Decision::Desk { ran: true }, Actor::desk())?;
         }
         Ok(())
@@ -146,7 +171,9 @@ impl Work<'_> {
         let id = |subagent: &Option<Subagent>| subagent.as_ref().map(|subagent| subagent.id.clone());
         for request in self.db.open_requests_of(&session.id)? {
             if id(&request.subagent) == id(subagent) {
-                self.settle(request, Decision::Desk { ran: false }, Actor::desk())?;
+                self.if_open(&request.id, |request| {
+                    self.settle(request, Decision::Desk { ran: false }, Actor::desk()).map(drop)
+                })?;
             }
         }
         Ok(())

@@ -30,8 +30,11 @@ impl Work<'_> {
         };
         let case = Case::new(&request.call, &request.cwd, &session.project);
         let verdict = case.judge(self.config, &self.db.grants_for(&session.project, Some(&session.id))?);
-        if verdict.action != RuleAction::Ask {
-            return self.settle_by_rule(request, &verdict);
+        match verdict.action {
+            RuleAction::Ask => {}
+            _ if !request.let_go => return self.settle_by_rule(request, &verdict),
+            _ if self.can_press(&request)? => request.draft.pressing = Some(self.ruling(&verdict)),
+            _ => {}
         }
         let risks = case.risks();
         let mut offers = match suggested.is_empty() {
@@ -52,15 +55,20 @@ impl Work<'_> {
         })
     }
 
-    fn settle_by_rule(&self, mut request: Request, verdict: &Verdict) -> Result<()> {
+    fn ruling(&self, verdict: &Verdict) -> Settlement {
         let decision = if verdict.action == RuleAction::Allow {
             Decision::Allow
         } else {
             Decision::deny(Some(self.denial(verdict)))
         };
         let by = if verdict.by.is_empty() { "the default".into() } else { verdict.by.join(", ") };
+        Settlement { decision, by: Actor::new("rule", by), at: now() }
+    }
+
+    fn settle_by_rule(&self, mut request: Request, verdict: &Verdict) -> Result<()> {
+        let Settlement { decision, by, .. } = self.ruling(verdict);
         super::requests::shorten_input(&mut request);
-        self.settle(request, decision, Actor::new("rule", by)).map(drop)
+        self.settle(request, decision, by).map(drop)
     }
 
     /// Stores the grants that come with a decision, where hailer is the one to hold them.
@@ -68,7 +76,7 @@ impl Work<'_> {
         let (Decision::Remember { offer, always }, Some(session)) = (decision, self.session_of(request)?) else {
             return Ok(());
         };
-        ensure!(request.offers.contains(offer), say!(self.config, "unknown_button"));
+
         let Offer::Held(scopes) = offer else { return Ok(()) };
         let only = (!always).then(|| session.id.clone());
         for scope in scopes {

@@ -32,7 +32,7 @@ impl Bridge {
         Ok(self.snapshot(&self.own_screen(session).await?.1))
     }
 
-    fn snapshot(&self, screen: &Screen) -> Snapshot {
+    pub(super) fn snapshot(&self, screen: &Screen) -> Snapshot {
         let digest = Sha256::digest(format!("{:?}", (&screen.lines, &screen.solid, screen.cursor)));
         Snapshot { text: text::reveal(&self.config().mask(&screen.text())), digest: hex::encode(&digest[..8]) }
     }

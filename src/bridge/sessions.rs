@@ -27,43 +27,50 @@ impl Work<'_> {
         let is_mine = |session: &Session| session.origin.process == process || process.is_none();
         // A resumed conversation comes back in a new process. One that is open twice is two sessions.
         let is_free = |session: &Session| !session.is_live() || !session.origin.process.is_some_and(process::is_alive);
-        if let Some(session) = same.iter().find(|one| is_mine(one)).or_else(|| same.iter().find(|one| is_free(one))) {
+        if let Some(session) = same.iter().find(|one| is_mine(one)) {
+            return Ok(Some(session.clone()));
+        }
+        // What hailer started may be a wrapper, with the agent as its child.
+        for own in process.into_iter().flat_map(|process| process::lineage(process.pid).take(2)) {
+            if let Some(session) = self.db.session_of_process(own.process)?.filter(|session| session.starting) {
+                return Ok(Some(session));
+            }
+        }
+        if let Some(session) = same.iter().find(|one| is_free(one)) {
             return Ok(Some(session.clone()));
         }
         // After `/clear`, the process is the same and the conversation is new.
         match process {
-            Some(process) if !matches!(signal.what, What::Ended) => self.db.session_of_process(process),
+            Some(process) if !matches!(signal.what, What::Ended) && !envelope.origin.shared => {
+                self.db.session_of_process(process)
+            }
             _ => Ok(None),
         }
     }
 
     /// The live session for an event: the known one brought up to date, or a new one.
     pub(super) fn live_session(&self, known: Option<Session>, envelope: &Envelope, signal: &Signal) -> Result<Session> {
-        let mut session = known.unwrap_or_else(|| {
-            let project = envelope.origin.project.clone().unwrap_or_else(|| signal.cwd.clone());
-            let name = project.file_name().unwrap_or_default().to_string_lossy().into_owned();
-            Session {
-                id: random_id(10),
-                agent: envelope.agent,
-                name,
-                project,
-                state: State::Ended,
-                ..Session::default()
-            }
-        });
+        let project = || envelope.origin.project.clone().unwrap_or_else(|| signal.cwd.clone());
+        let mut session = known.unwrap_or_else(|| Session::new(envelope.agent, project()));
+        // Someone has resumed a task's conversation by hand.
+        session.task &= std::mem::take(&mut session.starting) || session.origin.process == envelope.origin.process;
         session.conversation.clone_from(&signal.conversation);
         session.transcript_path = signal.transcript_path.clone().or(session.transcript_path);
         if envelope.origin.process.is_some() || session.origin.process.is_none() {
             session.origin = envelope.origin.clone();
         }
         session.seen_at = envelope.at;
-        if !session.is_live() {
-            session.name = self.free_name(&session.name, &session.id)?;
-            session.host = self.host();
-            session.nested = self.is_nested(&session)?;
-            self.enter(&mut session, State::Waiting, "session.started", json!({}))?;
+        self.bring_to_life(&mut session).map(|()| session)
+    }
+
+    pub fn bring_to_life(&self, session: &mut Session) -> Result<()> {
+        if session.is_live() {
+            return Ok(());
         }
-        Ok(session)
+        session.name = self.free_name(&session.name, &session.id)?;
+        session.host = self.host();
+        session.nested = self.is_nested(session)?;
+        self.enter(session, State::Waiting, "session.started", json!({}))
     }
 
     pub(super) fn free_name(&self, wish: &str, id: &str) -> Result<String> {

@@ -1,7 +1,7 @@
 //! What each hook event causes.
 
-use super::{Bridge, Work, tally::Tally};
-use crate::{agents, config::say, model::*, terminal::process};
+use super::{Bridge, Ending, Work};
+use crate::{agents, model::*, terminal::process};
 use anyhow::Result;
 use serde_json::json;
 
@@ -28,6 +28,7 @@ impl Bridge {
         let moves_on = |later: &Signal, earlier: &Signal| {
             later.conversation == earlier.conversation
                 && !matches!(later.what, What::Other)
+                && !matches!((&later.what, &earlier.what), (What::Asking { .. }, What::Asking { .. }))
                 && (later.subagent == earlier.subagent || matches!(later.what, What::Ended))
         };
         self.work(|work| {
@@ -41,7 +42,7 @@ impl Bridge {
                     _ if is_outrun => {}
                     What::Stopped { .. } | What::Failed { .. } if is_over => {}
                     // Its hook has given up, so there is nothing to answer.
-                    What::Asking { .. } => {}
+                    What::Asking { .. } if is_over || agents::of(envelope.agent).capabilities().hook_decides => {}
                     // Too late for any rule: all that it still says is that the session moved on.
                     What::ToolStarting(_) => {
                         _ = work.hear(
@@ -59,7 +60,10 @@ impl Bridge {
 
 impl Work<'_> {
     fn hear(&self, envelope: &Envelope, signal: Signal) -> Result<Heard> {
-        let waiting = Heard::Wait { hides_dialog: agents::of(envelope.agent).hides_dialog(signal.subagent.is_some()) };
+        let agent = agents::of(envelope.agent);
+        let let_go = !agent.capabilities().hook_decides;
+        let hides_dialog = agent.hides_dialog(signal.subagent.is_some());
+        let waiting = if let_go { Heard::Done } else { Heard::Wait { hides_dialog } };
         if matches!(signal.what, What::Other) {
             return Ok(Heard::Done);
         }
@@ -72,6 +76,9 @@ impl Work<'_> {
             return Ok(Heard::Done);
         }
         let known = self.known_session(envelope, &signal)?;
+        if known.as_ref().is_some_and(|session| is_left_to_runner(session, envelope, &signal)) {
+            return Ok(Heard::Done);
+        }
         if matches!(signal.what, What::Ended) {
             return known.map_or(Ok(()), |mut session| self.end_session(&mut session)).map(|()| Heard::Done);
         }
@@ -82,18 +89,20 @@ impl Work<'_> {
             session.message_count = self.tally(&session).map(|tally| tally.messages);
         }
         let mut heard = Heard::Done;
-        let (id, asker) = (session.id.clone(), subagent.clone());
+        let (id, asker, folder) = (session.id.clone(), subagent.clone(), cwd.clone());
         let request = |call, ask| Request {
             session: Some(id),
             subagent: asker,
-            cwd,
-            ..Request::new(envelope.id.clone(), call, ask, envelope.hook)
+            cwd: folder,
+            let_go,
+            ..Request::new(envelope.id.clone(), call, ask, envelope.hook.filter(|_| !let_go))
         };
         match what {
-            What::Prompted { text, human } => self.prompted(&mut session, envelope.at, human.then_some(&text))?,
+            What::Prompted { text, human } => self.prompted(&mut session, envelope.at, &text, human)?,
             What::ToolStarting(call) => {
                 session.last_tool = Some(call.name.clone());
                 self.working(&mut session, envelope.at, None)?;
+                self.count_step(&mut session, &call)?;
                 let denial =
                     self.block_if_denied(&session, request(call, Ask::Permission { suggested: Vec::new() }))?;
                 heard = denial.map_or(Heard::Done, Heard::Refuse);
@@ -105,102 +114,38 @@ impl Work<'_> {
                 self.rule_or_ask(&session, request(call, ask), diff)?;
                 heard = waiting;
             }
-            What::ToolFinished(call) => self.tool_ran(&session, &call, &subagent)?,
+            What::ToolFinished(call) => {
+                self.tool_ran(&session, &call, &subagent)?;
+                if let Act::Write(paths) = &call.act {
+                    let paths: Vec<String> = paths.iter().map(|path| cwd.join(path).display().to_string()).collect();
+                    let data = json!({ "paths": paths, "session": super::views::session(&session, &[]) });
+                    self.log("session.edited", Some(&session.id), data)?;
+                }
+            }
+            What::Interrupted => {
+                self.turn_is_over(&session, &subagent)?;
+                self.interrupted(&mut session)?;
+            }
             What::SubagentStopped if subagent.is_some() => self.turn_is_over(&session, &subagent)?,
             What::Stopped { message, more_coming } => {
                 self.turn_is_over(&session, &subagent)?;
                 if !more_coming && subagent.is_none() {
-                    self.stopped(&mut session, envelope.at, message, false)?;
+                    self.stopped(&mut session, envelope.at, Ending { message, ..Ending::default() })?;
                 }
             }
             What::Failed { error } => {
                 self.turn_is_over(&session, &subagent)?;
-                self.stopped(&mut session, envelope.at, error, true)?;
+                self.stopped(&mut session, envelope.at, Ending { message: error, failed: true, cost: None })?;
             }
             What::Started | What::Ended | What::SubagentStopped | What::Other => {}
         }
         self.db.save_session(&session)?;
         Ok(heard)
     }
+}
 
-    fn tally(&self, session: &Session) -> Option<Tally> {
-        session
-            .transcript_path
-            .as_ref()
-            .map_or(Some(Tally::default()), |path| self.tallies.at_once(session.agent, path))
-    }
-
-    fn prompted(&self, session: &mut Session, at: Time, prompt: Option<&str>) -> Result<()> {
-        if let Some(prompt) = prompt {
-            self.confirm_reply(session, prompt)?;
-            // An interrupted turn ends without any event, so a person's prompt always starts the clock again.
-            session.turn_started = Some(at);
-        }
-        self.working(session, at, prompt)
-    }
-
-    fn confirm_late(&self, envelope: &Envelope, signal: &Signal, prompt: &str) -> Result<()> {
-        self.known_session(envelope, signal)?.map_or(Ok(()), |session| self.confirm_reply(&session, prompt))
-    }
-
-    fn working(&self, session: &mut Session, at: Time, prompt: Option<&str>) -> Result<()> {
-        if session.state == State::Working && prompt.is_none() {
-            return Ok(());
-        }
-        session.turn_started.get_or_insert(at);
-        self.close_wait(session, true)?;
-        self.enter(
-            session,
-            State::Working,
-            "session.working",
-            json!({ "prompt": prompt.map(|text| text::clip(text, 8000)) }),
-        )
-    }
-
-    fn stopped(&self, session: &mut Session, at: Time, message: String, failed: bool) -> Result<()> {
-        let took = session.turn_started.take().and_then(|started| (at - started).to_std().ok());
-        let tally = self.tally(session);
-        let message = tally.as_ref().filter(|_| message.is_empty()).map_or(message, |tally| tally.last_text.clone());
-        session.last_message = text::clip(&message, 8000);
-        let context = self.context(&session.last_message, session.last_tool.as_deref(), tally.as_ref());
-        let (state, event, kind, title, body) = match failed {
-            false => (State::Waiting, "session.waiting", CardKind::Stop, "stop_title", Block::Markdown(message)),
-            true => (State::Failed, "session.failed", CardKind::Failure, "failure_title", Block::Text(message)),
-        };
-        self.close_wait(session, false)?;
-        self.enter(
-            session,
-            state,
-            event,
-            json!({ "context": context, "turn_seconds": took.map(|took| took.as_secs()) }),
-        )?;
-        if session.nested {
-            return Ok(());
-        }
-        let card = Card {
-            kind,
-            title: say!(self.config, title, name = session.name),
-            subtitle: self.place(session, took.map(text::duration)),
-            blocks: vec![body],
-            footer: say!(self.config, if self.can_reply(session) { "stop_hint" } else { "stop_no_reply" }),
-            takes_replies: self.can_reply(session),
-            session: Some(session.id.clone()),
-            ..Card::default()
-        };
-        session.wait_card = Some(self.alert(Some(session), card)?);
-        Ok(())
-    }
-
-    /// The line under a card's title.
-    pub(super) fn place(&self, session: &Session, took: Option<String>) -> String {
-        let folder = session.project.file_name().unwrap_or_default().to_string_lossy();
-        say!(
-            self.config,
-            "place",
-            project = folder,
-            host = session.host,
-            agent = agents::of(session.agent).title(),
-            took = took
-        )
-    }
+/// A task's runner reports how each turn ends, and a process that it has seen exit has nothing more to say.
+fn is_left_to_runner(session: &Session, envelope: &Envelope, signal: &Signal) -> bool {
+    let ends = matches!(signal.what, What::Ended | What::Stopped { .. } | What::Failed { .. });
+    session.task && (ends || !envelope.origin.process.is_some_and(process::is_alive))
 }

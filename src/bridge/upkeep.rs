@@ -12,11 +12,15 @@ use tokio::time::{Instant, sleep};
 
 const REAP_EVERY: Duration = Duration::from_secs(5);
 const PRUNE_EVERY: Duration = Duration::from_secs(3600);
-/// For a session whose process is unknown.
+/// For a session whose process is unknown, or a task between turns.
 const SILENT_FOR: Duration = Duration::from_secs(24 * 3600);
 
 fn is_dead(session: &Session) -> bool {
-    session.origin.process.map_or_else(|| since(session.seen_at) > SILENT_FOR, |agent| !process::is_alive(agent))
+    match session.origin.process {
+        // Its runner reports the end of a task's process.
+        Some(agent) => !session.task && !process::is_alive(agent),
+        None => since(session.seen_at) > SILENT_FOR,
+    }
 }
 
 impl Bridge {

@@ -65,7 +65,7 @@ async fn handle(bridge: &Arc<Bridge>, channel: Option<&dyn Channel>, ids: &[i64]
     };
     let done = async {
         if let Some(command) = commands::parse(&message).filter(|_| message.media.is_empty()) {
-            let act = command.prepare(bridge).await?;
+            let act = command.prepare(bridge, ids[0]).await?;
             return finish(&message, &|work| answer(work, &message, act(work)?));
         }
         if let Some(channel) = channel {

@@ -118,6 +118,34 @@ impl Parcel<'_> {
         )
     }
 
+    /// The card's file with its name, unless that has gone out.
+    fn file(&self) -> Result<Option<(String, Vec<u8>)>, SendError> {
+        let Some((path, name)) = self.card.file.as_ref().filter(|_| !self.has_sent("file")) else { return Ok(None) };
+        let bytes = std::fs::read(path).map_err(|error| SendError::Rejected(format!("{name} is gone: {error}")))?;
+        Ok(Some((name.clone(), bytes)))
+    }
+
+    /// The thread that the card belongs in. An answer stays where the owner wrote; other cards go to their
+    /// session's, which `open` makes from the session's name. If that fails, the plain chat will do.
+    async fn thread(&self, enabled: bool, open: impl AsyncFnOnce(String) -> Option<String>) -> Result<Option<String>> {
+        let (store, channel) = (&self.bridge.store, &self.copy.channel);
+        let session = match (&self.card.to, &self.card.session) {
+            (Some(to), _) if to.message.is_some() || to.thread.is_some() => return Ok(to.thread.clone()),
+            (_, Some(session)) if enabled => session,
+            _ => return Ok(None),
+        };
+        if let Some(thread) = store.read(|db| db.thread_of(channel, session))? {
+            return Ok(Some(thread));
+        }
+        let Some(session) = store.read(|db| db.session(session))? else { return Ok(None) };
+        let Some(thread) = open(session.name).await else { return Ok(None) };
+        store.write(|db| db.save_thread(channel, &session.id, &thread)).map(|()| Some(thread))
+    }
+
+    fn thread_is_gone(&self, thread: &str) -> Result<()> {
+        self.bridge.store.write(|db| db.forget_thread(&self.copy.channel, thread))
+    }
+
     fn has_sent(&self, part: &str) -> bool {
         self.copy.handle.parts.iter().any(|sent| sent == part)
     }

@@ -16,9 +16,19 @@ use clap::ValueEnum;
 use std::{
     io::{IsTerminal, Read, Write},
     process::ExitCode,
+    time::{Duration, Instant},
 };
 
+/// Bounded, or a service that is gone for good would leave one waiting hook behind for every turn.
+const OUTWAIT_SERVICE: Duration = Duration::from_secs(1800);
+
 pub fn run(arguments: &[String]) -> ExitCode {
+    if arguments.iter().any(|argument| argument == "--rewake") {
+        let Ok(Some(reply)) = std::panic::catch_unwind(await_reply) else { return ExitCode::SUCCESS };
+        let _ = writeln!(std::io::stderr(), "The user replied from their phone:\n\n{reply}");
+        // This code wakes Claude Code.
+        return ExitCode::from(2);
+    }
     if let Ok(Err(error)) = std::panic::catch_unwind(|| forward(arguments)) {
         let _ = writeln!(std::io::stderr(), "hailer: {error:#}");
     }
@@ -43,6 +53,23 @@ fn forward(arguments: &[String]) -> Result<()> {
         Err(Failure::Refused(why)) => Err(anyhow!(why)),
         Err(Failure::GaveUp) => bail!("lost the service, so there is no decision"),
     }
+}
+
+/// For a Claude Code outside tmux, which cannot be typed into.
+fn await_reply() -> Option<String> {
+    read_stdin().ok()?;
+    let (origin, paths) = (agents::of(AgentKind::Claude).origin(), Paths::find().ok()?);
+    let agent = origin.process.filter(|_| origin.pane.is_none() && !origin.headless)?;
+    let mut heard_at = Instant::now();
+    while process::is_alive(agent) && heard_at.elapsed() < OUTWAIT_SERVICE {
+        match client::submit(&paths, &Hello::Listen { agent }, &[], || process::is_alive(agent)) {
+            Ok(reply) => return reply.as_str().map(Into::into),
+            Err(Failure::Refused(_)) => break,
+            Err(Failure::GaveUp) => heard_at = Instant::now(),
+            Err(Failure::Unreachable(_)) => std::thread::sleep(Duration::from_secs(1)),
+        }
+    }
+    None
 }
 
 fn read_stdin() -> Result<Vec<u8>> {

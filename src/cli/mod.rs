@@ -2,12 +2,14 @@
 
 mod ask;
 mod audit;
+mod control;
 mod decide;
 mod doctor;
 mod events;
 mod grants;
 mod hook;
 mod install;
+mod launch;
 mod mute;
 mod notify;
 mod output;
@@ -75,6 +77,14 @@ enum Command {
     Mute(mute::Args),
     /// Type a reply into a session
     Send(send::Args),
+    /// Start an agent in a new tmux window
+    New(launch::New),
+    /// Start a session that has ended again
+    Resume(launch::Resume),
+    #[command(flatten)]
+    Control(control::Command),
+    #[command(hide = true)]
+    LaunchJob { file: std::path::PathBuf },
     /// Send a notice to your phone
     Notify(notify::Args),
     /// Ask on your phone; exits 0 on Allow, 1 on Deny, 2 otherwise
@@ -131,6 +141,10 @@ fn run(command: Command) -> Result<ExitCode> {
         Command::Transcribe(args) => transcribe::run(paths, args),
         Command::VoiceJob => transcribe::job(),
         Command::Send(args) => send::run(paths, args),
+        Command::New(args) => launch::new(paths, args),
+        Command::Resume(args) => launch::resume(paths, args),
+        Command::Control(command) => control::run(paths, command),
+        Command::LaunchJob { file } => launch::become_agent(&file),
         Command::Notify(args) => notify::run(paths, args),
         Command::Completions { shell } => {
             let mut script = Vec::new();

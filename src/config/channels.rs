@@ -19,6 +19,8 @@ pub struct Telegram {
     /// The gap between messages once a burst is used up.
     pub pace: Option<Span>,
     pub poll_timeout: Span,
+    pub topics: bool,
+    pub progress: Option<Span>,
 }
 
 impl Default for Telegram {
@@ -34,6 +36,8 @@ impl Default for Telegram {
             cards: None,
             pace: None,
             poll_timeout: Span::secs(30),
+            topics: false,
+            progress: None,
         }
     }
 }
@@ -68,6 +72,8 @@ pub struct Feishu {
     pub api_url: HttpUrl,
     pub proxy: Option<Secret>,
     pub cards: Option<Vec<CardKind>>,
+    pub threads: bool,
+    pub progress: Option<Span>,
 }
 
 impl Default for Feishu {
@@ -82,6 +88,8 @@ impl Default for Feishu {
             api_url: HttpUrl::known("https://open.feishu.cn"),
             proxy: None,
             cards: None,
+            threads: false,
+            progress: None,
         }
     }
 }

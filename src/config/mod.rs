@@ -2,6 +2,7 @@
 
 mod channels;
 pub mod encoding;
+mod launch;
 mod outside;
 pub mod paths;
 mod policy;
@@ -11,6 +12,7 @@ mod voice;
 mod wording;
 
 pub use channels::*;
+pub use launch::Launch;
 pub use outside::*;
 pub use paths::Paths;
 pub use policy::*;
@@ -47,6 +49,7 @@ pub struct Config {
     #[serde(rename = "webhook")]
     pub webhooks: Vec<Webhook>,
     pub web: Web,
+    pub launch: Launch,
     pub desktop: Option<Desktop>,
     /// Points in the ranking of what waits, by a project's folder name or path.
     pub priority: std::collections::BTreeMap<String, i16>,
@@ -72,6 +75,7 @@ impl Default for Config {
             files: Files::default(),
             webhooks: Vec::new(),
             web: Web::default(),
+            launch: Launch::default(),
             desktop: None,
             priority: Default::default(),
             wording: Wording::default(),
@@ -117,6 +121,7 @@ impl Config {
             let (earlier, rest) = self.webhooks.split_at_mut(index);
             rest[0].finish(earlier, base).map_err(|problem| problem.within(index).within("webhook"))?;
         }
+        self.launch.finish(base).map_err(|problem| problem.within("launch"))?;
         self.web.check().map_err(|problem| problem.within("web"))?;
         let proxies = [
             self.telegram.as_mut().map(|section| &mut section.proxy),
@@ -145,6 +150,15 @@ impl Config {
     pub fn channels_for(&self, kind: CardKind) -> Vec<&'static str> {
         let wanted = self.channels().filter(|(_, kinds)| kinds.as_ref().is_none_or(|kinds| kinds.contains(&kind)));
         wanted.map(|(name, _)| name).collect()
+    }
+
+    /// How often that channel's progress message may change. None if it has none.
+    pub fn progress_on(&self, channel: &str) -> Option<std::time::Duration> {
+        match channel {
+            "telegram" => self.telegram.as_ref()?.progress?.if_set(),
+            "feishu" => self.feishu.as_ref()?.progress?.if_set(),
+            _ => None,
+        }
     }
 
     pub fn priority_of(&self, project: &Path) -> i64 {

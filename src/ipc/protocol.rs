@@ -14,8 +14,19 @@ pub const HEARTBEAT: Duration = Duration::from_secs(3);
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Hello {
-    Hook { envelope: Envelope, length: usize },
-    Ask { id: String, text: String, waiter: Option<Process> },
+    Hook {
+        envelope: Envelope,
+        length: usize,
+    },
+    Ask {
+        id: String,
+        text: String,
+        waiter: Option<Process>,
+    },
+    /// A background hook that waits for a reply to this agent.
+    Listen {
+        agent: Process,
+    },
     Call(Call),
 }
 

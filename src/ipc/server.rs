@@ -89,6 +89,11 @@ async fn converse(bridge: &Arc<Bridge>, stream: &mut Stream) -> Result<Value> {
             bridge.work(|work| work.open_confirmation(&id, &text, waiter))?;
             Ok(json!(wait(bridge, stream, &id, false).await?))
         }
+        Hello::Listen { agent } => {
+            let is_own = peer.pid().is_some_and(|pid| process::lineage(pid).any(|ancestor| ancestor.process == agent));
+            ensure!(is_own, "only an agent's own hook may wait for its replies");
+            Ok(json!(hold(stream, bridge.listen(agent), false).await))
+        }
         Hello::Call(call) => {
             if call.is_owners() {
                 bridge.refuse_agents(peer.pid())?;
@@ -118,14 +123,21 @@ async fn hook(bridge: &Bridge, stream: &mut Stream, envelope: Envelope, payload:
     }))
 }
 
-/// Holds the connection until the request is decided or the client leaves.
-async fn wait(bridge: &Bridge, stream: &mut Stream, id: &str, urgent: bool) -> Result<Option<Decision>> {
-    let mut outcome = std::pin::pin!(bridge.outcome(id));
+/// Holds the connection until `outcome` is there. None if the client leaves first.
+async fn hold<T>(stream: &mut Stream, outcome: impl Future<Output = T>, urgent: bool) -> Option<T> {
+    let mut outcome = std::pin::pin!(outcome);
     while send(stream, &Answer::Waiting { urgent }).await.is_ok() {
         tokio::select! {
-            decision = &mut outcome => return decision,
+            value = &mut outcome => return Some(value),
             read = timeout(HEARTBEAT, stream.read_u8()) => if read.is_ok() { break },
         }
     }
-    bridge.waiter_left(id).await.map(|()| None)
+    None
+}
+
+async fn wait(bridge: &Bridge, stream: &mut Stream, id: &str, urgent: bool) -> Result<Option<Decision>> {
+    match hold(stream, bridge.outcome(id), urgent).await {
+        Some(decision) => decision,
+        None => bridge.waiter_left(id).await.map(|()| None),
+    }
 }

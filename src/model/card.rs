@@ -26,6 +26,8 @@ pub struct Card {
     pub to: Option<Recipient>,
     /// An Ogg/Opus file. The card is sent as that voice note and nothing else.
     pub voice: Option<std::path::PathBuf>,
+    /// A saved file that goes with it, and the name to show.
+    pub file: Option<(std::path::PathBuf, String)>,
     /// It adds to that card, and is pointless once that one is obsolete.
     pub follows: Option<CardId>,
     pub silent: bool,
@@ -74,6 +76,8 @@ pub struct Recipient {
     pub channel: String,
     /// The message to quote.
     pub message: Option<String>,
+    #[serde(default)]
+    pub thread: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -142,6 +146,8 @@ pub enum Verb {
     Take(Box<Message>),
     /// Runs a chat command, whose answer replaces the card.
     Command(String),
+    /// The same, for a command that a second tap must not repeat.
+    Once(String),
     /// Send a waiting message on, to the session picked.
     Route {
         message: Box<Message>,

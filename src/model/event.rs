@@ -8,6 +8,7 @@ pub const EVENT_TYPES: &[&str] = &[
     "session.waiting",
     "session.failed",
     "session.ended",
+    "session.edited",
     "session.key_pressed",
     "request.opened",
     "request.settled",

@@ -10,6 +10,8 @@ pub struct Message {
     pub id: Option<String>,
     /// The channel's id for the message that it quotes.
     pub quotes: Option<String>,
+    /// The channel's id for the topic or thread that it was written in.
+    pub thread: Option<String>,
     pub text: String,
     /// What came with it and is still to be fetched.
     pub media: Vec<Media>,
@@ -43,7 +45,7 @@ impl Message {
         !self.images.is_empty() || !self.files.is_empty()
     }
     pub fn sender(&self) -> Recipient {
-        Recipient { channel: self.from.channel.clone(), message: self.id.clone() }
+        Recipient { channel: self.from.channel.clone(), message: self.id.clone(), thread: self.thread.clone() }
     }
 
     /// Addresses a card to whoever wrote this. They are looking at the chat, so it makes no sound.
@@ -64,6 +66,18 @@ pub struct Reply {
     /// What the sender was last told.
     pub note: String,
     pub receipt: Option<CardId>,
+    pub manner: Manner,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Manner {
+    #[default]
+    Now,
+    /// It waits for a finished turn of its own.
+    AfterTurn,
+    /// It is one of the agent's own slash commands.
+    Command,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -119,6 +119,8 @@ pub struct Draft {
     pub stage: Stage,
     /// An answer that has won and is on its way to the dialog as a key press.
     pub pressing: Option<Settlement>,
+    /// Stored before the key, so that it is never sent twice.
+    pub key_sent: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -2,17 +2,21 @@ use super::{CardId, Time};
 use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "snake_case")]
 pub enum AgentKind {
     #[default]
     Claude,
+    Codex,
+    Gemini,
 }
 
 impl AgentKind {
     pub fn as_str(self) -> &'static str {
         match self {
             Self::Claude => "claude",
+            Self::Codex => "codex",
+            Self::Gemini => "gemini",
         }
     }
 }
@@ -39,6 +43,11 @@ pub struct Origin {
     pub project: Option<PathBuf>,
     /// No person can type to it: `claude -p` and the like.
     pub headless: bool,
+    /// The process serves several sessions, and its terminal is none of theirs: Codex's daemon.
+    pub shared: bool,
+    /// The agent's own program and settings folder, where its commands must be run with them.
+    pub program: Option<PathBuf>,
+    pub home: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -75,9 +84,39 @@ pub struct Session {
     pub message_count: Option<u64>,
     /// The card that announced the current wait.
     pub wait_card: Option<CardId>,
+    /// hailer started its process, and no hook has spoken yet.
+    pub starting: bool,
+    /// It has a process only during a turn. Whoever runs those takes its replies, and reports how each turn ended.
+    pub task: bool,
+    pub progress: Option<Progress>,
+}
+
+/// How far a turn that was started from the phone has come.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Progress {
+    pub card: CardId,
+    pub every: std::time::Duration,
+    pub steps: u32,
+    pub step: String,
+    pub show_at: Time,
 }
 
 impl Session {
+    /// Not live until it is brought to life.
+    pub fn new(agent: AgentKind, project: PathBuf) -> Self {
+        let name = project.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        Self {
+            id: super::random_id(10),
+            agent,
+            name,
+            project,
+            state: State::Ended,
+            seen_at: super::now(),
+            ..Self::default()
+        }
+    }
+
     pub fn is_live(&self) -> bool {
         self.state != State::Ended
     }

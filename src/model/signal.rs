@@ -39,6 +39,7 @@ pub enum What {
     ToolFinished(ToolCall),
     Stopped { message: String, more_coming: bool },
     SubagentStopped,
+    Interrupted,
     Failed { error: String },
     Other,
 }

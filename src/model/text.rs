@@ -39,6 +39,10 @@ pub fn wildcard(pattern: &str, text: &str) -> bool {
     between.and_then(|text| middle.split('*').try_fold(text, |text, piece| Some(text.split_once(piece)?.1))).is_some()
 }
 
+pub fn dollars(amount: f64) -> String {
+    format!("${amount:.*}", if amount < 0.1 { 4 } else { 2 })
+}
+
 pub fn duration(span: Duration) -> String {
     match span.as_secs() {
         s @ ..60 => format!("{s}s"),

@@ -12,6 +12,7 @@ mod replies;
 mod requests;
 mod sessions;
 mod settings;
+mod threads;
 mod timers;
 mod tokens;
 
@@ -93,6 +94,13 @@ impl Store {
             topic.send_replace(());
         }
         Ok(value)
+    }
+
+    /// Resolves once any of the topics has changed since this was called.
+    pub fn watch_any<const N: usize>(&self, topics: [Topic; N]) -> impl Future<Output = ()> + use<N> {
+        let changes =
+            topics.map(|topic| self.watch(topic)).map(|mut watch| Box::pin(async move { watch.changed().await }));
+        async move { drop(futures_util::future::select_all(changes).await) }
     }
 
     pub fn watch(&self, topic: Topic) -> Watch {

@@ -12,6 +12,7 @@ const MIGRATIONS: &[M] = &[
     M::up(include_str!("migrations/001_core.sql")),
     M::up(include_str!("migrations/002_grants.sql")),
     M::up(include_str!("migrations/003_outside.sql")),
+    M::up(include_str!("migrations/004_threads.sql")),
 ];
 
 impl Store {

@@ -32,7 +32,10 @@ impl Db<'_> {
         self.body("SELECT body FROM replies WHERE session_id = ? ORDER BY rowid DESC LIMIT 1", [session])
     }
 
-    pub fn sessions_with_open_replies(&self) -> Result<Vec<String>> {
-        self.rows("SELECT DISTINCT session_id FROM replies WHERE open", [], |row| Ok(row.get(0)?))
+    /// Either the tasks among them, or the others.
+    pub fn sessions_with_open_replies(&self, tasks: bool) -> Result<Vec<String>> {
+        let sql = "SELECT DISTINCT session_id FROM replies JOIN sessions ON sessions.id = session_id
+                   WHERE open AND coalesce(sessions.body ->> 'task', 0) = ?";
+        self.rows(sql, [tasks], |row| Ok(row.get(0)?))
     }
 }

@@ -12,6 +12,8 @@ pub enum Timer {
     Release(CardId),
     Remind(String),
     Expire(String),
+    /// Bring that session's progress message up to date.
+    Progress(String),
 }
 
 impl Db<'_> {

@@ -1,5 +1,7 @@
 //! tmux and processes: the only layer that touches either.
 
+pub mod git;
+pub mod job;
 pub mod process;
 pub mod program;
 mod screen;

@@ -71,6 +71,27 @@ pub fn lineage(pid: i32) -> impl Iterator<Item = Info> {
     std::iter::successors(info(pid), |child| info(child.parent)).take(256)
 }
 
+/// Its command line.
+pub fn arguments(pid: i32) -> Vec<String> {
+    let (line, gap) = match cfg!(target_os = "linux") {
+        true => (std::fs::read(format!("/proc/{pid}/cmdline")), '\0'),
+        false => {
+            let ps = std::process::Command::new("ps").args(["-o", "args=", "-p", &pid.to_string()]).output();
+            (ps.map(|ps| ps.stdout), ' ')
+        }
+    };
+    String::from_utf8_lossy(&line.unwrap_or_default()).trim_end().split(gap).map(Into::into).collect()
+}
+
+/// The nearest of this process's first few ancestors that `fits`, with its command line.
+pub fn find_caller(fits: impl Fn(&Info, &[String]) -> bool) -> Option<(Info, Vec<String>)> {
+    let ancestors = lineage(own_pid()).skip(1).take(4);
+    ancestors
+        .map(|info| (arguments(info.process.pid), info))
+        .find(|(line, info)| fits(info, line))
+        .map(|(line, info)| (info, line))
+}
+
 /// Whether keys typed at `tty` now would reach this very process.
 pub fn is_foreground_of(process: Process, tty: &Path) -> bool {
     let Ok(device) = tty.metadata() else { return false };
@@ -91,6 +112,29 @@ pub fn last_input(process: Process) -> Option<crate::model::Time> {
     let terminal = std::fs::metadata(format!("/proc/{}/fd/0", process.pid)).ok()?;
     let is_its_own = info(process.pid).is_some_and(|info| info.terminal != 0 && info.terminal == terminal.rdev());
     crate::model::Time::from_timestamp(terminal.atime(), 0).filter(|_| is_its_own)
+}
+
+/// The latest such key among the programs that have the name of `server` and run in `folder`: its clients.
+pub fn last_input_of_clients(server: Process, folder: &Path) -> Option<crate::model::Time> {
+    let name = info(server.pid)?.name;
+    let all = std::fs::read_dir("/proc").ok()?.flatten();
+    let there = all.filter(|entry| entry.path().join("cwd").read_link().is_ok_and(|cwd| cwd == folder));
+    let clients =
+        there.filter_map(|entry| info(entry.file_name().to_str()?.parse().ok()?)).filter(|one| one.name == name);
+    clients.filter_map(|client| last_input(client.process)).max()
+}
+
+/// Asks it to end, insists after a while, and returns once it is gone.
+pub async fn end(process: Process) {
+    for how in [libc::SIGTERM, libc::SIGKILL] {
+        signal(process, how);
+        for _ in 0..100 {
+            if !is_alive(process) {
+                return;
+            }
+            tokio::time::sleep(std::time::Duration::from_millis(30)).await;
+        }
+    }
 }
 
 /// Does nothing if the pid now belongs to another process.

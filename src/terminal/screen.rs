@@ -9,6 +9,7 @@ pub struct Screen {
     pub solid: Vec<String>,
     /// Column, row.
     pub cursor: (usize, usize),
+    pub shows_cursor: bool,
     /// Keys sent here would also reach the window's other panes.
     pub synchronized: bool,
     pub tty: PathBuf,

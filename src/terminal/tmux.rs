@@ -2,10 +2,11 @@
 
 use super::Screen;
 use crate::model::{Pane, random_id};
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 use std::{path::Path, time::Duration};
 use tmux_interface::{
-    CapturePane, CopyMode, DisplayMessage, ListClients, LoadBuffer, PasteBuffer, SendKeys, Tmux, TmuxCommand,
+    CapturePane, CopyMode, DisplayMessage, HasSession, ListClients, LoadBuffer, NewSession, NewWindow, PasteBuffer,
+    SendKeys, Tmux, TmuxCommand,
 };
 
 const TIMEOUT: Duration = Duration::from_secs(5);
@@ -33,13 +34,16 @@ fn describe<'a>(pane: &'a Pane, format: &'a str) -> TmuxCommand<'a> {
 }
 
 pub async fn screen(pane: &Pane) -> Result<Screen> {
-    let state = describe(pane, "#{cursor_x} #{cursor_y} #{pane_synchronized} #{pane_tty}");
+    let state = describe(pane, "#{cursor_x} #{cursor_y} #{cursor_flag} #{pane_synchronized} #{pane_tty}");
     let capture = CapturePane::new().stdout().escape_sequences().target_pane(&pane.id).build();
     let output = run(&pane.socket, vec![state, capture], None).await?;
     let (state, capture) = output.split_once('\n').unwrap_or_default();
-    let [x, y, synchronized, tty] = state.split(' ').collect::<Vec<_>>()[..] else { bail!("tmux: no such pane") };
+    let [x, y, shown, synchronized, tty] = state.split(' ').collect::<Vec<_>>()[..] else {
+        bail!("tmux: no such pane")
+    };
     Ok(Screen {
         cursor: (x.parse()?, y.parse()?),
+        shows_cursor: shown == "1",
         synchronized: synchronized == "1",
         tty: tty.into(),
         ..Screen::from_capture(capture)
@@ -71,4 +75,41 @@ pub async fn idle_time(pane: &Pane) -> Option<Duration> {
         _ => None,
     });
     activity.max().map(crate::model::since)
+}
+
+/// Runs `program` in a new window of `session`, with no shell between, and returns its pane and its pid. Without a
+/// socket, the default server is used. A server that this starts does not get the variables in `withheld`.
+pub async fn open_window(
+    socket: Option<&Path>,
+    session: &str,
+    title: &str,
+    program: [&str; 3],
+    withheld: &[std::ffi::OsString],
+) -> Result<(Pane, i32)> {
+    const FORMAT: &str = "#{pane_id} #{pane_pid} #{socket_path}";
+    let call = async |order: TmuxCommand<'_>| {
+        let mut tmux = Tmux::new().force_utf8();
+        tmux.socket_path = socket.map(Path::to_string_lossy);
+        let mut command = tokio::process::Command::from(tmux.add_command(order).into_command());
+        for name in withheld {
+            command.env_remove(name);
+        }
+        super::program::output(&mut command, &[], TIMEOUT).await
+    };
+    let exact = format!("={session}:");
+    let mut order = match call(HasSession::new().target_session(&exact).build()).await {
+        Ok(_) => NewWindow::new().detached().target_window(&exact).window_name(title).print().format(FORMAT).build(),
+        Err(_) => {
+            let new = NewSession::new().detached().session_name(session).width(100).height(40);
+            new.window_name(title).print().format(FORMAT).build()
+        }
+    };
+    for word in program {
+        order.push_param(word);
+    }
+    let output = String::from_utf8_lossy(&call(order).await?).into_owned();
+    let [id, pid, socket] = output.trim_end().splitn(3, ' ').collect::<Vec<_>>()[..] else {
+        bail!("tmux opened no window")
+    };
+    Ok((Pane { socket: socket.into(), id: id.into() }, pid.parse().context("tmux opened no window")?))
 }

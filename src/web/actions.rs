@@ -85,7 +85,7 @@ pub async fn reply(
             },
         }
     }
-    let reply = calls::send(&site.bridge, &session, message).await?;
+    let reply = calls::send(&site.bridge, &session, message, Default::default()).await?;
     let note = reply["note"].as_str().unwrap_or_default();
     // As an error, so that the page keeps the text in its box.
     if reply["state"] == "failed" {

@@ -116,6 +116,10 @@ impl Input {
         serde_json::from_value(self.0[name].clone()).unwrap_or_default()
     }
 
+    pub fn choice<T: serde::de::DeserializeOwned>(&self, name: &str) -> Result<Option<T>> {
+        serde_json::from_value(self.0[name].clone()).context(name.to_owned())
+    }
+
     pub fn flag(&self, name: &str) -> bool {
         self.0[name] == true
     }

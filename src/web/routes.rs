@@ -2,6 +2,7 @@
 
 use super::api::{Field, Input, Kind::*, Route};
 use crate::{
+    bridge::Start,
     ipc::calls::Call,
     model::{Decision, event_pattern},
 };
@@ -14,6 +15,13 @@ pub const EVENT_FILTERS: &[Field] = &[
     LIMIT,
 ];
 const LIMIT: Field = Field("limit", Number, "100 unless given; at most 1000.");
+
+const PROJECT: Field = Field("project!", Text, "A folder under launch.folders, by name or path.");
+const WORKTREE: Field = Field("worktree", Flag, "Work in a fresh git worktree.");
+
+fn start(input: &Input) -> Result<Start> {
+    Ok(Start { project: input.text("project"), agent: input.choice("agent")?, worktree: input.flag("worktree") })
+}
 
 pub fn event_types(input: &Input) -> Result<Vec<String>> {
     let patterns = input.optional("type").unwrap_or_default();
@@ -49,8 +57,26 @@ pub const ROUTES: &[Route] = &[
     Route("GET /sessions/{session}/screen", "Its tmux pane now", &[], "Screen",
         |input| Ok(Call::Screen { session: input.session() })),
     Route("POST /sessions/{session}/replies", "Reply; answers once it is delivered, queued or failed",
-        &[Field("text!", Text, "")], "Reply",
-        |input| Ok(Call::Send { session: input.session(), text: input.text("text") })),
+        &[Field("text!", Text, ""), Field("manner", Text, "now (the default), after_turn, or command (a slash command).")], "Reply",
+        |input| Ok(Call::Send { session: input.session(), text: input.text("text"), manner: input.choice("manner")?.unwrap_or_default() })),
+    Route("POST /sessions/{session}/keys", "Press a key; 409 if the screen is no longer the one with that digest",
+        &[Field("key!", Text, "esc, up, down, left, right, enter or shift-tab."), Field("digest!", Text, "")], "Screen",
+        |input| Ok(Call::Key { session: input.session(), key: input.text("key"), digest: input.text("digest") })),
+    Route("POST /sessions/{session}/stop", "Interrupt its turn", &[], "Note",
+        |input| Ok(Call::Stop { session: input.session() })),
+    Route("PATCH /sessions/{session}", "Rename it", &[Field("name!", Text, "")], "Session",
+        |input| Ok(Call::Rename { session: input.session(), name: input.text("name") })),
+    Route("GET /sessions/{session}/diff", "Its project's uncommitted changes", &[], "Changes",
+        |input| Ok(Call::Diff { session: input.session() })),
+    Route("GET /sessions/{session}/file", "A file in its project", &[Field("path!", Text, "")], "File",
+        |input| Ok(Call::File { session: input.session(), path: input.text("path") })),
+    Route("POST /sessions", "Start an agent in a new tmux window",
+        &[PROJECT, Field("prompt", Text, ""), Field("agent", Text, "claude, codex or gemini."), WORKTREE], "Session",
+        |input| Ok(Call::New { start: start(input)?, prompt: input.optional("prompt") })),
+    Route("POST /sessions/{session}/resume", "Start one that has ended again", &[Field("prompt", Text, "")], "Session",
+        |input| Ok(Call::Resume { session: input.session(), prompt: input.optional("prompt") })),
+    Route("DELETE /sessions/{session}", "End its agent", &[], "Note",
+        |input| Ok(Call::Kill { session: input.session() })),
     Route("GET /replies/{id}", "How a reply stands", &[], "Reply",
         |input| Ok(Call::Reply { id: input.text("id") })),
 

@@ -3,6 +3,12 @@
 mod support;
 
 mod api;
+mod codex;
+mod gemini;
+mod launch;
+mod project;
+mod sessions;
+mod threads;
 mod cards;
 mod claude;
 mod config;

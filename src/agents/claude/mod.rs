@@ -4,7 +4,7 @@ mod screen;
 mod transcript;
 mod wire;
 
-use super::{Agent, View};
+use super::{Agent, Capabilities, Dialog, Outside, View};
 use crate::{
     config::paths::{env_path, home},
     model::{Decision, Origin, Signal, ToolCall},
@@ -18,6 +18,16 @@ pub struct Claude;
 impl Agent for Claude {
     fn title(&self) -> &'static str {
         "Claude Code"
+    }
+
+    fn capabilities(&self) -> Capabilities {
+        Capabilities {
+            hook_decides: true,
+            always_hides_dialog: false,
+            denial_stops: true,
+            reports_refusal: false,
+            outside_tmux: Outside::Hook,
+        }
     }
 
     fn hooks(&self) -> &'static str {
@@ -41,6 +51,7 @@ impl Agent for Claude {
             pane: tmux::own_pane().filter(|_| !headless),
             project: env_path("CLAUDE_PROJECT_DIR"),
             headless,
+            ..Origin::default()
         }
     }
 
@@ -64,8 +75,8 @@ impl Agent for Claude {
         transcript::record(line)
     }
 
-    fn hides_dialog(&self, subagent: bool) -> bool {
-        subagent
+    fn dialog(&self, screen: &Screen) -> Option<Dialog> {
+        screen::dialog(screen)
     }
 
     fn view(&self, screen: &Screen) -> View {

@@ -1,7 +1,10 @@
 //! Reading Claude Code's screen, and typing so that it takes text as text.
 
 use crate::{
-    agents::{self, View},
+    agents::{
+        self, View,
+        dialog::{Dialog, Subject, unframed},
+    },
     terminal::Screen,
 };
 
@@ -41,20 +44,27 @@ pub fn has_stash(screen: &Screen) -> bool {
     hint.is_some_and(|line| line.contains("draft stashed"))
 }
 
-/// Alone in the input box, each of these quits.
-const EXIT_WORDS: &[&str] = &["exit", "quit", ":q", ":q!", ":wq", ":wq!"];
+/// What is asked about stands between two dashed lines, under a heading.
+pub fn dialog(screen: &Screen) -> Option<Dialog> {
+    let (above, [choice, ..]) = screen.lines.split_at_checked(screen.cursor.1)? else { return None };
+    let question = above.last().filter(|line| line.starts_with(" Do you want to ") && choice == " ❯ 1. Yes")?;
+    let top = above.iter().rposition(|line| is_rule(line)).map_or(0, |rule| rule + 1);
+    let mut parts = above[top..].rsplit(|line| line.starts_with("╌╌")).skip(1);
+    let (body, heading) = (parts.next().map(unframed).unwrap_or_default(), parts.next().map(unframed));
+    let is_edit = ["create", "overwrite", "edit to"].iter().any(|verb| question.contains(verb));
+    let subject = match &heading {
+        _ if is_edit => Subject::Edit,
+        Some(heading) if heading.starts_with("Bash command") => Subject::Command { text: body, is_cut: false },
+        None if top == 0 => Subject::Command { text: body, is_cut: true },
+        _ => Subject::Other(unframed(&above[top..])),
+    };
+    Some(Dialog { subject, allow_key: "1", heading: heading.unwrap_or_default() + question })
+}
 
 pub fn pastes(text: &str) -> Vec<String> {
-    let lead = match text {
-        _ if agents::looks_like_command(text) || EXIT_WORDS.contains(&text.to_lowercase().as_str()) => "\\",
-        // `!` would run a shell.
-        _ if text.starts_with(['!', '/', '#', '&', '?']) => " ",
-        _ => "",
-    };
-    // The closing space keeps Enter from becoming a newline after `\`, or picking a file after `@word`.
     let mut pastes = vec![String::new()];
     let (mut units, mut breaks) = (0, 0);
-    for c in format!("{lead}{text} ").chars() {
+    for c in agents::as_words(text).chars() {
         if units >= PASTE_UNITS || (c == '\n' && breaks == PASTE_BREAKS) {
             pastes.push(String::new());
             (units, breaks) = (0, 0);

@@ -146,5 +146,5 @@ pub fn answer(bytes: &[u8], decision: &Decision) -> Option<String> {
     if decision.allows() && payload.text("tool_name") == PLAN {
         answer["updatedInput"] = input.clone();
     }
-    Some(json!({ "hookSpecificOutput": { "hookEventName": "PermissionRequest", "decision": answer } }).to_string())
+    Some(crate::agents::payload::permission_answer(&answer))
 }

@@ -1,13 +1,16 @@
 //! Delivering queued replies, one at a time for each session.
 
 mod keyboards;
+mod outside;
 mod typing;
 
 pub use keyboards::Keyboards;
+pub use outside::Listeners;
+pub use typing::DESK_PAUSE;
 
 use super::Bridge;
 use crate::{
-    model::{Reply, ReplyState},
+    model::{Manner, Reply, ReplyState},
     store::Topic,
 };
 use anyhow::Result;
@@ -22,6 +25,8 @@ const MENTION_AFTER: Duration = Duration::from_millis(1500);
 /// How one try ended. The text is the key of a template that says why.
 enum Try {
     Sent,
+    /// The agent has it, and no event need follow.
+    Taken(&'static str),
     Later(&'static str),
     Never(&'static str),
     /// Some of it may have arrived.
@@ -30,26 +35,44 @@ enum Try {
 
 impl Bridge {
     pub(super) async fn deliver_replies(self: Arc<Self>) {
-        self.one_task_each(Topic::Replies, |db| db.sessions_with_open_replies(), Self::deliver_next).await;
+        self.one_task_each(Topic::Replies, |db| db.sessions_with_open_replies(false), Self::deliver_next).await;
     }
 
     async fn deliver_next(self: Arc<Self>, session: String) -> Result<()> {
         let started = Instant::now();
         let mut mentioned = "";
         let mut requests = self.store.watch(Topic::Requests);
-        while let Some(reply) = self.store.read(|db| db.open_replies_of(&session))?.into_iter().next() {
+        loop {
+            let news = self.store.watch_any([Topic::Events, Topic::Replies]);
+            let session = self.session(&session)?;
+            let Some(reply) = self.look(|work| work.next_reply(&session))? else {
+                if !self.store.read(|db| db.open_replies_of(&session.id))?.is_empty() {
+                    news.await;
+                }
+                return Ok(());
+            };
             // Found in this state, it was cut off by a crash. It is never typed again.
             if reply.state == ReplyState::Sending {
                 return self.await_proof(&reply, Duration::from_secs(3), "reply_cut_off").await;
             }
-            let session = self.work(|work| work.session_called(&session))?;
-            match self.type_reply(&session, &reply).await? {
+            let tried = match &session.origin.pane {
+                Some(pane) => self.type_reply(&session, pane, &reply).await?,
+                None => self.hand_over(&session, &reply).await?,
+            };
+            match tried {
+                Try::Sent if reply.manner == Manner::Command => {
+                    return self.report_if_open(&reply, ReplyState::Delivered, "command_sent");
+                }
+                Try::Taken(how) => {
+                    let _ = timeout(CONFIRM_WITHIN, self.reply_when(&reply.id, |reply| !reply.state.is_open())).await;
+                    return self.report_if_open(&reply, ReplyState::Delivered, how);
+                }
                 Try::Sent => return self.await_proof(&reply, CONFIRM_WITHIN, "reply_unconfirmed").await,
                 Try::Doubt(why) => return self.await_proof(&reply, Duration::from_secs(1), why).await,
                 Try::Never(why) => return self.report_if_open(&reply, ReplyState::Failed, why),
                 Try::Later(why) if why != mentioned && started.elapsed() >= MENTION_AFTER => {
                     mentioned = why;
-                    self.mention_wait(&session.id, why)?;
+                    self.mention_wait(&reply, why)?;
                 }
                 Try::Later(_) => {}
             }
@@ -58,14 +81,13 @@ impl Bridge {
                 .changed_within((started.elapsed() / 4).clamp(Duration::from_millis(100), Duration::from_secs(3)))
                 .await;
         }
-        Ok(())
     }
 
-    fn mention_wait(&self, session: &str, why: &str) -> Result<()> {
+    fn mention_wait(&self, next: &Reply, why: &str) -> Result<()> {
         self.work(|work| {
-            let waiting = work.db.open_replies_of(session)?.into_iter().enumerate();
-            let mut untold = waiting.filter(|(index, reply)| *index == 0 || reply.note.is_empty());
-            untold.try_for_each(|(_, mut reply)| work.report(&mut reply, ReplyState::Queued, why))
+            let waiting = work.db.open_replies_of(&next.session)?.into_iter();
+            let mut untold = waiting.filter(|reply| reply.id == next.id || reply.note.is_empty());
+            untold.try_for_each(|mut reply| work.report(&mut reply, ReplyState::Queued, why))
         })
     }
 
@@ -77,7 +99,7 @@ impl Bridge {
     }
 
     /// Claims a reply for sending. False if it is no longer queued.
-    fn begin_sending(&self, reply: &Reply) -> Result<bool> {
+    pub fn begin_sending(&self, reply: &Reply) -> Result<bool> {
         self.work(|work| match work.db.reply(&reply.id)? {
             Some(reply) if reply.state == ReplyState::Queued => {
                 work.db.save_reply(&Reply { state: ReplyState::Sending, ..reply }).map(|()| true)

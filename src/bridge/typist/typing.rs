@@ -4,7 +4,7 @@ use super::Try;
 use crate::{
     agents::{self, View},
     bridge::Bridge,
-    model::{Pane, Reply, Session},
+    model::{Manner, Pane, Reply, Session},
     terminal::{Screen, process, tmux},
 };
 use anyhow::Result;
@@ -12,12 +12,11 @@ use std::time::Duration;
 use tokio::time::{Instant, sleep};
 
 /// Someone who pressed a key this recently is still typing.
-const DESK_PAUSE: Duration = Duration::from_secs(3);
+pub const DESK_PAUSE: Duration = Duration::from_secs(3);
 const REDRAW_WITHIN: Duration = Duration::from_secs(4);
 
 impl Bridge {
-    pub(super) async fn type_reply(&self, session: &Session, reply: &Reply) -> Result<Try> {
-        let Some((pane, _)) = session.terminal() else { return Ok(Try::Never("reply_no_terminal")) };
+    pub(super) async fn type_reply(&self, session: &Session, pane: &Pane, reply: &Reply) -> Result<Try> {
         let agent = agents::of(session.agent);
         if tmux::idle_time(pane).await.is_some_and(|idle| idle < DESK_PAUSE) {
             return Ok(Try::Later("queued_desk"));
@@ -38,7 +37,11 @@ impl Bridge {
             return Ok(Try::Later("queued_behind"));
         }
         let images = reply.message.images.iter().map(|image| agent.image_paste(image));
-        let words = Some(&reply.message.text).filter(|text| !text.is_empty()).map(|text| agent.pastes(text));
+        let words = Some(&reply.message.text).filter(|text| !text.is_empty()).map(|text| match reply.manner {
+            // The space closes the menu of completions, where Enter could pick another command.
+            Manner::Command => vec![format!("{text} ")],
+            _ => agent.pastes(text),
+        });
         for paste in images.chain(words.unwrap_or_default()).collect::<Vec<_>>() {
             let Ok((before, _)) = self.input_box(session, pane).await? else {
                 return Ok(Try::Doubt("reply_interrupted"));
@@ -52,6 +55,7 @@ impl Bridge {
             // different, so the wait is allowed to run out.
             self.box_becomes(session, pane, has_landed).await?;
         }
+        sleep(agent.enter_delay()).await;
         // Enter is pressed once, and never blind.
         let is_ready = self.box_becomes(session, pane, |_, draft| draft).await?;
         Ok(if is_ready && tmux::press(pane, "Enter").await.is_ok() {
@@ -85,7 +89,7 @@ impl Bridge {
             _ if !process::is_foreground_of(owner, &screen.tty) => Err(Try::Later("queued_background")),
             _ if screen.synchronized => Err(Try::Later("queued_synchronized")),
             View::Input { draft } => Ok((screen, draft)),
-            _ => Err(Try::Later("queued_screen")),
+            _ => Err(Try::Later(if session.starting { "queued_starting" } else { "queued_screen" })),
         })
     }
 

@@ -103,10 +103,13 @@ impl Feishu {
         }
         let (id, content) = (word(&message["message_id"]), content(message));
         let written = word(&message["create_time"]).parse().ok().and_then(Time::from_timestamp_millis);
+        let root = Some(word(&message["root_id"])).filter(|_| !word(&message["thread_id"]).is_empty());
+        let is_ours = root.map_or(Ok(None), |root| bridge.store.read(|db| db.session_of_thread(NAME, root)))?.is_some();
         let taken = Message {
+            thread: root.filter(|_| is_ours).map(Into::into),
             from,
             id: Some(id.into()),
-            quotes: message["parent_id"].as_str().filter(|parent| !parent.is_empty()).map(Into::into),
+            quotes: message["parent_id"].as_str().filter(|parent| !parent.is_empty() && !is_ours).map(Into::into),
             text: words(message, &content),
             media: media(message, &content),
             held: written.is_some_and(|at| STALE.contains(&since(at))),

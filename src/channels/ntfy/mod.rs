@@ -114,6 +114,9 @@ impl Channel for Ntfy {
         if parcel.card.voice.is_some() {
             return Ok(());
         }
+        if parcel.card.file.is_some() {
+            parcel.card.footer = crate::config::say!(parcel.config, "no_files_here");
+        }
         let sequence = parcel.stable_id()?;
         if parcel.card.closed && parcel.copy.handle.message.is_some() {
             return self.settle(parcel, &sequence).await;

@@ -123,6 +123,8 @@ impl Telegram {
             from,
             id: Some(key.clone()),
             quotes: quoted.map(|quoted| message_key(chat, quoted.id)),
+            // Replies in "General" carry a thread id too, which sends are refused with.
+            thread: message.thread_id.filter(|_| message.is_topic_message).map(|thread| message_key(chat, thread.0)),
             text: message.text().or(message.caption()).unwrap_or_default().into(),
             media: super::media::media_of(message).into_iter().collect(),
             album: message.media_group_id().map(|album| album.0.clone()),

@@ -1,11 +1,13 @@
 //! Sending and editing a card's messages.
 
 use super::{CALL_WITHIN, Telegram, UPLOAD_WITHIN, call, classify, message_key, parse_message_key, render, within};
-use crate::channels::{Parcel, SendError, fit::Whole, rich::Rich};
+use crate::channels::{Parcel, SendError, rich::Rich};
 use teloxide::{
     RequestError,
     prelude::*,
-    types::{InlineKeyboardButton, InlineKeyboardMarkup, InputFile, LinkPreviewOptions, ParseMode, ReplyParameters},
+    types::{
+        InlineKeyboardButton, InlineKeyboardMarkup, InputFile, LinkPreviewOptions, ParseMode, ReplyParameters, ThreadId,
+    },
 };
 
 /// Telegram would otherwise fetch the URLs in a command before anyone has approved it.
@@ -20,18 +22,22 @@ const NO_PREVIEW: LinkPreviewOptions = LinkPreviewOptions {
 impl Telegram {
     pub(super) async fn send(&self, parcel: &mut Parcel<'_>) -> Result<(), SendError> {
         if let Some(note) = parcel.voice_note() {
-            self.pacer.spend().await;
-            let request =
-                self.bot.send_voice(self.chat(parcel.bridge)?, InputFile::memory(note?).file_name("summary.ogg"));
-            let sent = self.follow_move(parcel, within(UPLOAD_WITHIN, request.disable_notification(true)).await?)?;
-            parcel.sent(None, &message_key(sent.chat.id, sent.id));
-            return Ok(());
+            let note = InputFile::memory(note?).file_name("summary.ogg");
+            let send = |chat, topic| {
+                let mut request = self.bot.send_voice(chat, note.clone()).disable_notification(true);
+                request.message_thread_id = topic;
+                request
+            };
+            return self.post(parcel, None, UPLOAD_WITHIN, send).await;
+        }
+        if let Some((name, bytes)) = parcel.file()? {
+            self.attach(parcel, "file", InputFile::memory(bytes).file_name(name)).await?;
         }
         let link = parcel.link().map(|(_, link)| link);
         let mut layout = render::layout(&parcel.card, link.clone(), &parcel.cut_mark(true));
         // The whole goes first, so that Allow never shows before all that it allows.
         for whole in std::mem::take(&mut layout.attachments) {
-            match self.attach(parcel, whole).await {
+            match self.attach(parcel, &whole.part(), InputFile::memory(whole.text).file_name(whole.name)).await {
                 Err(SendError::Rejected(_)) => {
                     layout = render::layout(&parcel.card, link.clone(), &parcel.cut_mark(false));
                 }
@@ -47,17 +53,49 @@ impl Telegram {
         self.write(parcel, &layout.last, None).await
     }
 
-    async fn attach(&self, parcel: &mut Parcel<'_>, whole: Whole) -> Result<(), SendError> {
-        let part = whole.part();
-        if parcel.has_sent(&part) {
+    async fn attach(&self, parcel: &mut Parcel<'_>, part: &str, file: InputFile) -> Result<(), SendError> {
+        if parcel.has_sent(part) {
             return Ok(());
         }
-        self.pacer.spend().await;
-        let file = InputFile::memory(whole.text).file_name(whole.name);
-        let request = self.bot.send_document(self.chat(parcel.bridge)?, file).disable_notification(true);
-        let sent = self.follow_move(parcel, within(UPLOAD_WITHIN, request).await?)?;
-        parcel.sent(Some(&part), &message_key(sent.chat.id, sent.id));
-        Ok(())
+        let send = |chat, topic| {
+            let mut request = self.bot.send_document(chat, file.clone()).disable_notification(true);
+            request.message_thread_id = topic;
+            request
+        };
+        self.post(parcel, Some(part), UPLOAD_WITHIN, send).await
+    }
+
+    /// Sends a new message, in the card's topic if it has one that still exists.
+    async fn post<R: IntoFuture<Output = Result<Message, RequestError>>>(
+        &self,
+        parcel: &mut Parcel<'_>,
+        part: Option<&str>,
+        limit: std::time::Duration,
+        request: impl Fn(ChatId, Option<ThreadId>) -> R,
+    ) -> Result<(), SendError> {
+        let chat = self.chat(parcel.bridge)?;
+        let open = |name| async move {
+            Some(message_key(chat, call(self.bot.create_forum_topic(chat, name)).await.ok()?.thread_id.0))
+        };
+        let mut thread = parcel.thread(self.section.topics, open).await?;
+        loop {
+            let topic = thread
+                .as_deref()
+                .and_then(parse_message_key)
+                .filter(|(own, _)| *own == chat)
+                .map(|(_, id)| ThreadId(id));
+            self.pacer.spend().await;
+            let sent = within(limit, request(chat, topic)).await?;
+            if let Err(RequestError::MigrateToChatId(new)) = sent {
+                self.chat_moved(parcel.bridge, new)?;
+            }
+            match (sent.map_err(classify), thread.take()) {
+                (Err(SendError::Rejected(why)), Some(gone)) if why.contains("thread") || why.contains("TOPIC") => {
+                    parcel.thread_is_gone(&gone)?;
+                }
+                (sent, _) => return sent.map(|sent| parcel.sent(part, &message_key(sent.chat.id, sent.id))),
+            }
+        }
     }
 
     async fn write(&self, parcel: &mut Parcel<'_>, page: &Rich, part: Option<&str>) -> Result<(), SendError> {
@@ -75,8 +113,8 @@ impl Telegram {
         part: Option<&str>,
     ) -> Result<(), SendError> {
         let keyboard = if part.is_none() { keyboard(parcel)? } else { InlineKeyboardMarkup::default() };
-        self.pacer.spend().await;
         if let Some((chat, message)) = parcel.copy.handle.message.as_deref().and_then(parse_message_key) {
+            self.pacer.spend().await;
             let mut edit =
                 self.bot.edit_message_text(chat, message, text).link_preview_options(NO_PREVIEW).reply_markup(keyboard);
             edit.parse_mode = mode;
@@ -94,23 +132,18 @@ impl Telegram {
                 Err((_, error)) => Err(error),
             };
         }
-        let chat = self.chat(parcel.bridge)?;
-        let mut send = self.bot.send_message(chat, text).link_preview_options(NO_PREVIEW);
+        let mut send = self.bot.send_message(self.configured_chat(), text).link_preview_options(NO_PREVIEW);
         send.parse_mode = mode;
         send.disable_notification = (parcel.card.silent || part.is_some()).then_some(true);
         send.reply_markup = (!keyboard.inline_keyboard.is_empty()).then(|| keyboard.into());
         let quoted = parcel.card.to.as_ref().and_then(|to| parse_message_key(to.message.as_deref()?));
         send.reply_parameters = quoted.map(|(_, message)| ReplyParameters::new(message).allow_sending_without_reply());
-        let sent = self.follow_move(parcel, within(CALL_WITHIN, send).await?)?;
-        parcel.sent(part, &message_key(sent.chat.id, sent.id));
-        Ok(())
-    }
-
-    fn follow_move<T>(&self, parcel: &Parcel, result: Result<T, RequestError>) -> Result<T, SendError> {
-        if let Err(RequestError::MigrateToChatId(new)) = result {
-            self.chat_moved(parcel.bridge, new)?;
-        }
-        result.map_err(classify)
+        let addressed = |chat: ChatId, topic| {
+            let mut send = send.clone();
+            (send.chat_id, send.message_thread_id) = (chat.into(), topic);
+            send
+        };
+        self.post(parcel, part, CALL_WITHIN, addressed).await
     }
 
     /// For `hailer setup`, which has no outbox.

@@ -3,7 +3,7 @@
 mod draft;
 mod feishu;
 mod ntfy;
-mod prompt;
+pub(super) mod prompt;
 mod telegram;
 mod voice;
 

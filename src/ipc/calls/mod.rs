@@ -5,11 +5,11 @@ mod requests;
 mod sessions;
 mod status;
 
-pub use sessions::send;
+pub use sessions::{list as list_sessions, send};
 
 use crate::{
-    bridge::{Bridge, views},
-    model::{Actor, Card, Decision, Message, Refusal},
+    bridge::{Bridge, Start, views},
+    model::{Actor, Card, Decision, Manner, Message, Refusal},
     store::{EventFilter, Topic},
     webhooks::report,
 };
@@ -31,8 +31,16 @@ pub enum Call {
     Session { session: String },
     History { session: String },
     Screen { session: String },
-    Send { session: String, text: String },
+    Send { session: String, text: String, manner: Manner },
     Reply { id: String },
+    Key { session: String, key: String, digest: String },
+    Stop { session: String },
+    Rename { session: String, name: String },
+    Diff { session: String },
+    File { session: String, path: String },
+    New { start: Start, prompt: Option<String> },
+    Resume { session: String, prompt: Option<String> },
+    Kill { session: String },
 
     Pending,
     Waiting,
@@ -67,6 +75,8 @@ impl Call {
     }
 
     pub async fn run(self, bridge: &Arc<Bridge>, by: &Actor) -> Result<Value> {
+        let message = |text| Message { from: by.clone(), text, ..Message::default() };
+        let note = |note| json!({ "note": note });
         match self {
             Self::Status => status::status(bridge),
             Self::Notify { text } => bridge.work(|work| {
@@ -74,7 +84,7 @@ impl Call {
                 let channels = work.config.channels_for(card.kind);
                 work.post(card).map(|_| json!({ "channels": channels }))
             }),
-            Self::Mute { span } => bridge.work(|work| work.mute(span)).map(|note| json!({ "note": note })),
+            Self::Mute { span } => bridge.work(|work| work.mute(span)).map(note),
 
             Self::Sessions { all } => sessions::list(bridge, all),
             Self::Session { session } => sessions::one(bridge, &session),
@@ -82,9 +92,23 @@ impl Call {
                 Ok(json!(bridge.history(&bridge.session(&session)?, crate::bridge::RECENT_BYTES).await?))
             }
             Self::Screen { session } => Ok(json!(bridge.screen(&bridge.session(&session)?).await?)),
-            Self::Send { session, text } => {
-                send(bridge, &session, Message { from: by.clone(), text, ..Message::default() }).await
+            Self::Send { session, text, manner } => send(bridge, &session, message(text), manner).await,
+            Self::Key { session, key, digest } => {
+                Ok(json!(bridge.press_key(&bridge.session(&session)?, &key, &digest, by).await?))
             }
+            Self::Stop { session } => bridge.interrupt(&bridge.session(&session)?, by).await.map(note),
+            Self::Rename { session, name } => {
+                sessions::one(bridge, &bridge.work(|work| work.rename(&session, &name))?.id)
+            }
+            Self::Diff { session } => Ok(json!(bridge.changes(&bridge.session(&session)?).await?)),
+            Self::File { session, path } => sessions::file(bridge, &session, &path),
+            Self::New { start, prompt } => {
+                sessions::started(bridge, &bridge.launch(&start).await?, prompt.map(message))
+            }
+            Self::Resume { session, prompt } => {
+                sessions::started(bridge, &bridge.resume(&bridge.session(&session)?).await?, prompt.map(message))
+            }
+            Self::Kill { session } => bridge.kill(&bridge.session(&session)?).await.map(note),
             Self::Reply { id } => {
                 let reply = bridge.store.read(|db| db.reply(&id))?;
                 Ok(views::reply(&reply.ok_or(Refusal::Unknown("there is no such reply".into()))?))

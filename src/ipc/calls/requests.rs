@@ -5,6 +5,8 @@ use crate::{
 use anyhow::Result;
 use serde_json::{Value, json};
 
+const PRESS_WITHIN: std::time::Duration = std::time::Duration::from_secs(20);
+
 pub fn view(work: &Work, request: &Request) -> Result<Value> {
     let mut view = views::request(request, work.session_of(request)?.as_ref());
     // Here someone is about to approve it, so none of it may be missing.
@@ -22,5 +24,6 @@ pub async fn decide(bridge: &Bridge, id: &str, decision: Decision, by: &Actor) -
         bridge.before_denying(request.card).await?;
     }
     let note = bridge.work(|work| work.decide(work.request_called(&request.id)?, decision, by))?;
+    let note = tokio::time::timeout(PRESS_WITHIN, bridge.key_outcome(&request.id)).await.unwrap_or(Ok(note))?;
     Ok(json!({ "id": request.id, "note": note }))
 }

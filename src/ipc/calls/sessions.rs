@@ -1,9 +1,10 @@
 use crate::{
     bridge::{Bridge, views},
-    model::{Message, Reply, ReplyState},
+    model::{Manner, Message, Reply, ReplyState, Session},
 };
 use anyhow::Result;
-use serde_json::Value;
+use base64::{Engine, prelude::BASE64_STANDARD};
+use serde_json::{Value, json};
 use std::time::Duration;
 
 const SEND_WITHIN: Duration = Duration::from_secs(25);
@@ -21,13 +22,24 @@ pub fn one(bridge: &Bridge, name: &str) -> Result<Value> {
     Ok(views::session(&session, &bridge.store.read(|db| db.open_requests_of(&session.id))?))
 }
 
-pub async fn send(bridge: &Bridge, session: &str, message: Message) -> Result<Value> {
+pub fn file(bridge: &Bridge, session: &str, path: &str) -> Result<Value> {
+    let bytes = bridge.project_file(&bridge.session(session)?, path)?;
+    Ok(json!({ "path": path, "size": bytes.len(), "base64": BASE64_STANDARD.encode(bytes) }))
+}
+
+/// A session that was just started, with its first prompt on the way.
+pub fn started(bridge: &Bridge, session: &Session, prompt: Option<Message>) -> Result<Value> {
+    prompt.map(|prompt| bridge.work(|work| work.send(session, prompt))).transpose()?;
+    one(bridge, &session.id)
+}
+
+pub async fn send(bridge: &Bridge, session: &str, message: Message, manner: Manner) -> Result<Value> {
     bridge.reap()?;
-    news_of(bridge, bridge.work(|work| work.send(&work.session_called(session)?, message))?).await
+    news_of(bridge, bridge.work(|work| work.send_as(&work.session_called(session)?, message, manner))?).await
 }
 
 /// Answers once there is something true to say: delivered, queued, or why not.
-pub async fn news_of(bridge: &Bridge, reply: Reply) -> Result<Value> {
+async fn news_of(bridge: &Bridge, reply: Reply) -> Result<Value> {
     let has_news = bridge.reply_when(&reply.id, |reply| reply.state != ReplyState::Sending && !reply.note.is_empty());
     let newest = tokio::time::timeout(SEND_WITHIN, has_news).await.unwrap_or(Ok(None))?;
     Ok(views::reply(&newest.unwrap_or(reply)))

@@ -1,8 +1,6 @@
 //! The person's desk: a private tmux server, with the real agents in it.
 
-use super::{Rig, Run, Value, json, model::Model, tool, wait_for, wait_until};
-
-const DUMMY_KEY: &str = "sk-ant-dummy-key-for-offline-tests-000000";
+use super::{Rig, Run, Value, json, model::Model, wait_for, wait_until};
 
 pub struct Desk {
     pub rig: Rig,
@@ -24,22 +22,7 @@ impl Desk {
 
     pub fn prepare(config: &str) -> Self {
         let (mut rig, model) = (Rig::new(config), Model::start());
-        let env = [
-            ("ANTHROPIC_BASE_URL", model.url.as_str()),
-            ("ANTHROPIC_API_KEY", DUMMY_KEY),
-            ("CLAUDE_CODE_DISABLE_NONESSENTIAL_TRAFFIC", "1"),
-            ("DISABLE_AUTOUPDATER", "1"),
-        ];
-        rig.env.extend(env.map(|(name, value)| (name.into(), value.into())));
-        let arch = if cfg!(target_arch = "aarch64") { "arm64" } else { "x64" };
-        let claude = tool(&format!("node_modules/@anthropic-ai/claude-code-linux-{arch}/claude"));
-        std::os::unix::fs::symlink(claude, rig.path("bin/claude")).unwrap();
-        let first_run_answers = json!({
-            "hasCompletedOnboarding": true,
-            "customApiKeyResponses": { "approved": [&DUMMY_KEY[DUMMY_KEY.len() - 20..]], "rejected": [] },
-            "projects": { rig.path("project").display().to_string(): { "hasTrustDialogAccepted": true } },
-        });
-        rig.write("home/.claude.json", first_run_answers.to_string());
+        super::agents::prepare(&mut rig, &model.url);
 
         rig.run(&["install", "claude"]).ok();
         Self { rig, model }
@@ -73,6 +56,29 @@ impl Desk {
         let pane = self.shell();
         pane.run(command);
         pane.shows("for agents");
+        pane.session();
+        pane
+    }
+
+    /// Its hooks are installed, and trusted as a person would trust them.
+    pub fn codex(&self, command: &str) -> Pane<'_> {
+        let is_new = self.rig.run(&["install", "codex"]).ok().contains("Hooks need review");
+        let pane = self.shell();
+        pane.run(command);
+        if is_new {
+            pane.shows("Hooks need review");
+            pane.answer_dialog("› 1. Review hooks", "Down");
+            pane.answer_dialog("Hooks need review", "Enter");
+        }
+        pane.shows("mock-model default");
+        pane
+    }
+
+    pub fn gemini(&self) -> Pane<'_> {
+        self.rig.run(&["install", "gemini"]).ok();
+        let pane = self.shell();
+        pane.run("gemini");
+        pane.shows("Type your message");
         pane.session();
         pane
     }
@@ -119,6 +125,11 @@ impl Pane<'_> {
         self.desk.tmux(&["load-buffer", "-b", &self.id, "-"], text);
         self.tmux("paste-buffer", &["-p", "-d", "-b", &self.id]);
         self.keys(&["Enter"]);
+    }
+
+    /// A prompt that hailer types, so that each agent's timing is kept.
+    pub fn send(&self, text: &str) {
+        self.desk.rig.run(&["send", self.session()["id"].as_str().unwrap(), text]).ok();
     }
 
     /// Has the model call a tool.

@@ -1,5 +1,6 @@
 //! The rig, and the doubles for what cannot run here.
 
+mod agents;
 pub mod api;
 pub mod browser;
 pub mod desk;

@@ -32,6 +32,8 @@ pub struct Chat {
     pub calls: Vec<(String, Value)>,
     pub updates: Vec<Value>,
     pub next_update: i64,
+    /// The topics' names and ids. None in a chat that has no topics.
+    pub topics: Option<HashMap<String, i64>>,
     next_message: i64,
     answers: HashMap<String, String>,
     violations: Vec<String>,
@@ -214,7 +216,7 @@ async fn handle(
     match result {
         Ok(result) => Json(json!({ "ok": true, "result": result })).into_response(),
         Err(why) => {
-            if !why.contains("not modified") && !why.contains("thread not found") {
+            if !why.contains("not modified") && !why.contains("thread not found") && !why.contains("not a forum") {
                 lock(&server.chat).violations.push(format!("{method}: {why}"));
             }
             refusal(400, &format!("Bad Request: {why}"))
@@ -252,7 +254,14 @@ impl Chat {
 
     fn call(&mut self, method: &str, body: &Value, files: Vec<(String, Vec<u8>)>) -> Result<Value, String> {
         let chat = body["chat_id"].as_i64().unwrap_or_default();
+        let is_topic = |id: i64| self.topics.iter().flat_map(HashMap::values).any(|topic| *topic == id);
         match method {
+            _ if body["message_thread_id"].as_i64().is_some_and(|id| !is_topic(id)) => Err("message thread not found".into()),
+            "CreateForumTopic" => {
+                let id = self.new_message_id();
+                self.topics.as_mut().ok_or("the chat is not a forum")?.insert(body["name"].as_str().unwrap().into(), id);
+                Ok(json!({ "message_thread_id": id, "name": body["name"], "icon_color": 7_322_096 }))
+            }
             "GetMe" => Ok(json!({
                 "id": 123_456_789, "is_bot": true, "first_name": "hailer", "username": "hailer_test_bot", "can_join_groups": true,
                 "can_read_all_group_messages": false, "supports_inline_queries": false, "has_main_web_app": false,

@@ -1,0 +1,105 @@
+//! The real Codex.
+
+use crate::{
+    claude::desk,
+    support::{model::calling, *},
+};
+
+const DIALOG: &str = "Would you like to run";
+
+fn escalated(command: &str) -> String {
+    calling("exec_command", json!({ "cmd": command, "sandbox_permissions": "require_escalated", "justification": "May I?" }))
+}
+
+#[test]
+fn it_is_allowed_denied_and_replied_to_and_a_patch_is_a_diff() {
+    let (phone, desk) = desk();
+    let codex = desk.codex("codex --no-daemon");
+    codex.prompt(&escalated("touch allowed.txt"));
+    let card = phone.open_card("touch allowed.txt");
+    assert_has(&card.text, &["Codex"]);
+    assert!(!card.labels().concat().contains("stop"));
+    phone.press(&card, "Allow");
+    desk.await_file("allowed.txt");
+
+    let patch = "apply_patch <<EOF\n*** Begin Patch\n*** Add File: denied.txt\n+hello\n*** End Patch\nEOF";
+    phone.reply(&phone.card("is waiting"), &calling("exec_command", json!({ "cmd": patch })));
+    let card = phone.open_card("wants to use Edit");
+    assert_has(&card.text, &["+1 −0", "Add File: denied.txt", "+hello"]);
+    phone.reply(&card, "use staging instead");
+    desk.model.result("use staging instead");
+    phone.card("heard: result: ");
+    for text in ["!touch denied.txt", "/new is only a word here", "two\nlines for @denied"] {
+        phone.say(&text.replace("/new", "/model"));
+        phone.card(&format!("heard: {}", text.replace("/new", "/model")));
+    }
+    assert!(!desk.has_file("denied.txt"));
+    let history = Api::of(&desk.rig).get("/sessions/project/history");
+    assert_eq!([&history[0]["role"], &history[1]["text"], &history[2]["role"]], ["user", "touch allowed.txt", "assistant"]);
+}
+
+#[test]
+fn at_the_desk_its_dialog_appears_and_then_a_press_is_a_key_and_a_reply_never_is() {
+    let phone = Telegram::start();
+    let desk = Desk::new(&format!("{}[presence]\naway_after = '4s'", phone.config()));
+    let codex = desk.codex("codex --no-daemon");
+    codex.prompt(&escalated("touch pressed.txt"));
+    let card = phone.open_card("touch pressed.txt");
+    assert!(!codex.screen().contains(DIALOG));
+    codex.attach().keys(&["Right"]);
+    codex.shows(DIALOG);
+    phone.say("this must wait");
+    phone.card("Queued");
+    assert!(codex.screen().contains(DIALOG) && !desk.has_file("pressed.txt"));
+    phone.press(&phone.updated(&card, "Deny ends the turn"), "Allow");
+    desk.await_file("pressed.txt");
+    phone.updated(&card, "Allowed by Owner");
+    desk.model.prompt("this must wait");
+}
+
+#[test]
+fn a_reply_never_approves_a_dialog_that_hailer_did_not_hear_of() {
+    let (phone, desk) = desk();
+    let codex = desk.codex("codex --no-daemon");
+    codex.prompt("hello");
+    phone.card("heard: hello");
+    desk.rig.stop(libc::SIGTERM);
+    codex.prompt(&escalated("touch never.txt"));
+    codex.shows(DIALOG);
+    desk.rig.start();
+    phone.say("y");
+    phone.card("shows a dialog");
+    codex.answer_dialog(DIALOG, "Escape");
+    phone.card("heard: y");
+    assert!(!desk.has_file("never.txt"));
+}
+
+#[test]
+fn under_the_shared_daemon_nothing_is_typed_and_each_session_gets_its_own_reply() {
+    let phone = Telegram::start();
+    let desk = Desk::new(&format!("{}[presence]\naway_after = '0s'", phone.config()));
+    desk.codex("codex --no-daemon").keys(&["C-c"]);
+    // Started by hand, it is the same server without the updater that outlives it.
+    let daemon = desk.shell();
+    daemon.run("codex app-server --listen unix://");
+    wait_until("the daemon", || desk.rig.path("home/.codex/app-server-control").read_dir().is_ok_and(|mut all| all.any(|one| one.unwrap().path().extension().is_some_and(|end| end == "sock"))));
+    let (first, second) = (desk.codex("codex"), desk.codex("codex"));
+    first.prompt("I am first");
+    let card = phone.card("heard: I am first");
+    second.prompt("I am second");
+    phone.reply(&phone.card("heard: I am second"), "--for the second");
+    phone.reply(&card, "!for the first");
+    first.shows("heard: !for the first");
+    second.shows("heard: --for the second");
+    assert!(!first.screen().contains("second") && !daemon.screen().contains("for the"));
+    let sessions = desk.rig.list(&["sessions"]);
+    assert_eq!(sessions.iter().map(|session| &session["pane"]).collect::<Vec<_>>(), [&Value::Null; 2]);
+    assert_has(&desk.rig.run(&["kill", "project", "--yes"]).failed(), &["no process of its own"]);
+
+    desk.rig.configure(&phone.config());
+    desk.rig.crash_and_restart();
+    first.prompt(&escalated("touch desk.txt"));
+    first.answer_dialog(DIALOG, "y");
+    desk.await_file("desk.txt");
+    desk.rig.pending(0);
+}

@@ -1,0 +1,35 @@
+//! The Gemini API, for Gemini CLI.
+
+use super::*;
+
+pub(super) async fn answer(script: &Script, path: &str, request: &Value) -> Response {
+    let parts = list(&list(&request["contents"]).last().unwrap()["parts"]);
+    let results =
+        parts.iter().filter_map(|part| Some(format!("result: {}", part.get("functionResponse")?["response"])));
+    let texts =
+        parts.iter().filter_map(|part| part["text"].as_str()).filter(|text| !text.contains("<session_context>"));
+    let heard = Heard {
+        prompt: texts.collect::<Vec<_>>().join("\n"),
+        results: results.collect::<Vec<_>>().join(" | "),
+        images: parts.iter().filter(|part| part["inlineData"].is_object()).count(),
+        context: request["contents"].to_string(),
+    };
+    let is_turn = path.ends_with("streamGenerateContent");
+    let parts = match if is_turn { script.play(heard).await } else { Move::Say("{}".into()) } {
+        Move::Fail(status) => return status.into_response(),
+        Move::Say(text) => json!([{ "text": text }]),
+        Move::Call(calls) => calls
+            .iter()
+            .map(|call| json!({ "functionCall": { "name": call["name"], "args": call["input"] } }))
+            .collect(),
+    };
+    let body = json!({
+        "candidates": [{ "content": { "role": "model", "parts": parts }, "finishReason": "STOP" }],
+        "usageMetadata": { "promptTokenCount": 10, "candidatesTokenCount": 5, "totalTokenCount": 15 },
+    });
+    if is_turn {
+        ([("content-type", "text/event-stream")], format!("data: {body}\n\n")).into_response()
+    } else {
+        Json(body).into_response()
+    }
+}
