@@ -1,8 +1,10 @@
 mod agents;
+mod assistant;
 mod bridge;
 mod channels;
 mod cli;
 mod config;
+mod extras;
 mod ipc;
 mod model;
 mod net;

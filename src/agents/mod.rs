@@ -9,6 +9,7 @@ pub mod install;
 mod payload;
 pub mod transcript;
 
+pub use claude::headless;
 pub use dialog::Dialog;
 
 use crate::{
@@ -37,6 +38,8 @@ pub struct Capabilities {
     pub denial_stops: bool,
     /// An event says that its dialog was refused, so a request can stay open with no screen to watch.
     pub reports_refusal: bool,
+    /// A prompt typed during a turn is reported only when the agent gets to it.
+    pub confirms_late: bool,
     pub outside_tmux: Outside,
 }
 
@@ -85,6 +88,11 @@ pub trait Agent: Sync {
     /// One line of its transcript.
     fn record(&self, line: &serde_json::Value) -> crate::model::Record;
 
+    /// The transcripts that it keeps beside that one, for its subagents.
+    fn side_transcripts(&self, _main: &Path) -> Vec<PathBuf> {
+        Vec::new()
+    }
+
     /// Whether the terminal's own dialog stays hidden while the hook waits.
     fn hides_dialog(&self, subagent: bool) -> bool {
         self.capabilities().hook_decides && (subagent || self.capabilities().always_hides_dialog)
@@ -111,6 +119,11 @@ pub trait Agent: Sync {
     /// The paste that attaches an image.
     fn image_paste(&self, image: &Path) -> String {
         image.display().to_string()
+    }
+
+    /// False while a prompt would be held, and be put back in the input box if the turn were cancelled.
+    fn takes_prompts(&self, _screen: &Screen) -> bool {
+        true
     }
 
     /// How long after a paste its Enter would still be taken as a part of that paste.

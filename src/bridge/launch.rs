@@ -136,7 +136,7 @@ impl Bridge {
         let (pane, pid) = opened.inspect_err(|_| drop(std::fs::remove_file(&file)))?;
         let agent = process::identify(pid).with_context(|| say!(self.config(), "has_ended", name = title))?;
         session.origin = Origin { process: Some(agent), pane: Some(pane), ..Origin::default() };
-        (session.starting, session.seen_at) = (true, now());
+        (session.starting, session.warming_up, session.seen_at) = (true, resume.is_some(), now());
         self.work(|work| match work.db.session_of_process(agent)? {
             Some(quicker) => Ok(quicker),
             None => work.bring_to_life(&mut session).and_then(|()| work.db.save_session(&session)).map(|()| session),

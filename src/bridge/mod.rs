@@ -40,7 +40,7 @@ pub use health::Health;
 pub use history::RECENT_BYTES;
 pub use launch::Start;
 pub use presses::BUTTON_LANE;
-pub use ranking::Waiting;
+pub use ranking::{Waiting, asks};
 pub use screen::Snapshot;
 pub use signals::Heard;
 pub use turns::Ending;

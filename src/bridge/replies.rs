@@ -72,6 +72,9 @@ impl Work<'_> {
             _ if !session.is_live() => self.report(&mut reply, ReplyState::Failed, "reply_ended")?,
             _ if !self.can_reply(session) => self.report(&mut reply, ReplyState::Failed, "reply_no_terminal")?,
             _ if !is_due(&reply, session) => self.report(&mut reply, ReplyState::Queued, "queued_turn")?,
+            _ if session.task && session.origin.process.is_some() => {
+                self.report(&mut reply, ReplyState::Queued, "queued_turn")?
+            }
             Some(_) => self.report(&mut reply, ReplyState::Queued, "queued_behind")?,
             None => self.db.save_reply(&reply)?,
         }

@@ -126,7 +126,7 @@ impl Work<'_> {
     }
 
     /// Returns the line that says who answered what.
-    pub(super) fn settle(&self, mut request: Request, decision: Decision, by: Actor) -> Result<String> {
+    pub fn settle(&self, mut request: Request, decision: Decision, by: Actor) -> Result<String> {
         // What looks like the desk's doing was hailer's own key, if it sent one.
         let pressed = request.draft.pressing.take().filter(|answer| {
             request.draft.key_sent && matches!(decision, Decision::Desk { ran } if !ran || answer.decision.allows())

@@ -80,6 +80,9 @@ impl Work<'_> {
             return Ok(Heard::Done);
         }
         if matches!(signal.what, What::Ended) {
+            // The last words of a process that was ended must not end the one that resumed its conversation.
+            let is_sender = |own: Process| envelope.origin.process == Some(own) || !process::is_alive(own);
+            let known = known.filter(|session| session.origin.process.is_none_or(is_sender));
             return known.map_or(Ok(()), |mut session| self.end_session(&mut session)).map(|()| Heard::Done);
         }
         let mut session = self.live_session(known, envelope, &signal)?;

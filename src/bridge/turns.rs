@@ -6,7 +6,7 @@ use anyhow::Result;
 use serde_json::json;
 
 /// How a turn ended.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Ending {
     pub message: String,
     pub failed: bool,
@@ -27,7 +27,7 @@ impl Work<'_> {
         let prompt = if human { Some(text) } else { reply.as_ref().map(|reply| reply.message.text.as_str()) };
         if prompt.is_some() {
             // An interrupted turn ends without any event, so a person's prompt always starts the clock again.
-            session.turn_started = Some(at);
+            (session.turn_started, session.warming_up) = (Some(at), false);
             self.dialogs_are_gone(session, Decision::Desk { ran: false }, &Actor::desk())?;
             self.follow_progress(session, reply.as_ref())?;
         }
@@ -42,7 +42,7 @@ impl Work<'_> {
         self.known_session(envelope, signal)?.map_or(Ok(()), |session| self.confirm_reply(&session, prompt).map(drop))
     }
 
-    pub(super) fn working(&self, session: &mut Session, at: Time, prompt: Option<&str>) -> Result<()> {
+    pub fn working(&self, session: &mut Session, at: Time, prompt: Option<&str>) -> Result<()> {
         if session.state == State::Working && prompt.is_none() {
             return Ok(());
         }

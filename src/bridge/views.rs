@@ -33,6 +33,7 @@ pub fn session(session: &Session, open: &[Request]) -> Value {
         "state": state(session, open),
         "since": open.first().map_or(session.since, |request| request.opened_at),
         "last_line": text::one_line(&text::mask(last_line), 200),
+        "task": session.task,
         "pid": session.origin.process.map(|process| process.pid),
         "pane": session.origin.pane.as_ref().map(|pane| &pane.id),
     })

@@ -12,6 +12,9 @@ use std::{sync::Arc, time::Duration};
 /// Nothing marks an album's last photo, so it is whole once no more come for this long.
 const ALBUM_GAP: Duration = Duration::from_millis(1500);
 
+/// For commands that may wait on a model or a long read, so that no answer waits behind one.
+pub const SLOW_LANE: &str = "slow";
+
 /// Stores a message unless it was seen before. Only after this may the channel confirm it.
 pub fn accept(bridge: &Bridge, key: &str, message: &Message) -> Result<()> {
     let channel = &message.from.channel;
@@ -26,7 +29,7 @@ pub async fn run(bridge: Arc<Bridge>, lane: &'static str, channel: Option<Arc<dy
     let mut watch = bridge.store.watch(Topic::Inbox);
     loop {
         match next(&bridge, lane).await {
-            Ok(Some((ids, message))) => survive(handle(&bridge, channel.as_deref(), &ids, message).await).await,
+            Ok(Some((ids, message))) => survive(handle(&bridge, lane, channel.as_deref(), &ids, message).await).await,
             Ok(None) => watch.changed().await,
             Err(error) => survive(Err(error)).await,
         }
@@ -52,7 +55,13 @@ async fn next(bridge: &Bridge, lane: &str) -> Result<Option<(Vec<i64>, Message)>
     }
 }
 
-async fn handle(bridge: &Arc<Bridge>, channel: Option<&dyn Channel>, ids: &[i64], mut message: Message) -> Result<()> {
+async fn handle(
+    bridge: &Arc<Bridge>,
+    lane: &str,
+    channel: Option<&dyn Channel>,
+    ids: &[i64],
+    mut message: Message,
+) -> Result<()> {
     // A message leaves the inbox in the transaction that acts on it, so it acts exactly once.
     let finish = |message: &Message, act: &dyn Fn(&Work) -> Result<()>| {
         bridge.work(|work| {
@@ -65,6 +74,9 @@ async fn handle(bridge: &Arc<Bridge>, channel: Option<&dyn Channel>, ids: &[i64]
     };
     let done = async {
         if let Some(command) = commands::parse(&message).filter(|_| message.media.is_empty()) {
+            if command.is_slow() && lane != SLOW_LANE {
+                return finish(&message, &|work| work.db.push_message(SLOW_LANE, &message));
+            }
             let act = command.prepare(bridge, ids[0]).await?;
             return finish(&message, &|work| answer(work, &message, act(work)?));
         }

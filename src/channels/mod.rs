@@ -187,8 +187,10 @@ pub fn configured(config: &Config) -> Result<Vec<Arc<dyn Channel>>> {
     Ok(channels)
 }
 
-pub async fn run_button_commands(bridge: Arc<Bridge>) {
-    inbox::run(bridge, crate::bridge::BUTTON_LANE, None).await;
+pub fn spawn_command_lanes(bridge: &Arc<Bridge>, workers: &mut JoinSet<()>) {
+    for lane in [crate::bridge::BUTTON_LANE, inbox::SLOW_LANE] {
+        workers.spawn(inbox::run(bridge.clone(), lane, None));
+    }
 }
 
 /// Each channel has workers of its own, so a slow one delays no other.

@@ -28,8 +28,11 @@ async fn speak(bridge: &Bridge, session: &str) -> Result<()> {
         return Ok(());
     };
     let Some(leader) = session.wait_card else { return Ok(()) };
+    let summary = crate::extras::notes::current(bridge, &session)
+        .await
+        .map_or_else(|_| gist(&session), |note| note.summary.summary);
     let (file, _) = bridge.save_file("summary.ogg", &[])?;
-    voice::speak(&config, speech, &config.mask(&format!("{}. {}", session.name, gist(&session))), &file).await?;
+    voice::speak(&config, speech, &config.mask(&format!("{}. {}", session.name, summary)), &file).await?;
     let card = Card {
         kind: CardKind::Stop,
         voice: Some(file),

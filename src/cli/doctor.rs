@@ -82,6 +82,12 @@ async fn check_config(report: &mut Report, paths: &Paths, config: &Config) -> Re
             None => Err(anyhow::anyhow!("no model at {}: run `hailer setup voice`", model.display())),
         },
     );
+    if let Ok(assistant) = crate::assistant::Assistant::of(config) {
+        report.require("assistant", assistant.check().await);
+    }
+    for folder in config.launch.folders.iter().filter(|folder| !folder.is_dir()) {
+        report.advise("launch", Err(anyhow::anyhow!("there is no folder {}: mend launch.folders", folder.display())));
+    }
     let channels = channels::configured(config)?;
     if channels.is_empty() {
         report.advise(
@@ -108,7 +114,11 @@ fn check_service(report: &mut Report, paths: &Paths) {
         report.advise("service", Err(anyhow::anyhow!("it is still version {}: restart it", cell(&status["version"]))));
     }
     for (part, why) in status["troubles"].as_object().into_iter().flatten() {
-        report.add(part, Err(anyhow::anyhow!(cell(why))), if part == "web" { "warn" } else { "fail" });
+        report.add(
+            part,
+            Err(anyhow::anyhow!(cell(why))),
+            if part == "web" || part == "assistant" { "warn" } else { "fail" },
+        );
     }
     for webhook in status["webhooks"].as_array().into_iter().flatten() {
         let mend = |why| anyhow::anyhow!("{why}: mend the endpoint, then run `hailer webhooks retry`");

@@ -1,4 +1,4 @@
-//! `hailer new` and `hailer resume`, and what runs in the window that they open.
+//! `hailer new`, `resume` and `task`, and what runs in a window that hailer opens.
 
 use super::output::{Format, cell, words_or_stdin};
 use crate::{
@@ -47,6 +47,14 @@ pub struct Resume {
     prompt: Prompt,
 }
 
+#[derive(clap::Args)]
+pub struct Task {
+    #[command(flatten)]
+    place: Place,
+    #[command(flatten)]
+    prompt: Prompt,
+}
+
 impl Place {
     fn start(self, agent: Option<AgentKind>) -> Result<Start> {
         // The service does not know which folder we are in.
@@ -73,6 +81,12 @@ pub fn new(paths: &Paths, New { agent, place, prompt }: New) -> Result<()> {
 
 pub fn resume(paths: &Paths, Resume { session, prompt }: Resume) -> Result<()> {
     prompt.send(paths, |prompt| Call::Resume { session, prompt })
+}
+
+pub fn task(paths: &Paths, Task { place, prompt }: Task) -> Result<()> {
+    anyhow::ensure!(!prompt.prompt.is_empty(), "a task needs a prompt, as in `hailer task shop run the tests`");
+    let start = place.start(None)?;
+    prompt.send(paths, |prompt| Call::Task { start, prompt: prompt.unwrap_or_default() })
 }
 
 /// Becomes the agent, so the pane's process is the agent's.

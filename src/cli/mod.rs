@@ -15,6 +15,7 @@ mod notify;
 mod output;
 mod pending;
 mod rules;
+mod search;
 mod send;
 mod serve;
 mod service;
@@ -22,6 +23,7 @@ mod sessions;
 mod setup;
 mod status;
 mod transcribe;
+mod usage;
 mod web;
 mod webhooks;
 
@@ -85,6 +87,12 @@ enum Command {
     Control(control::Command),
     #[command(hide = true)]
     LaunchJob { file: std::path::PathBuf },
+    /// Run Claude Code in the background, with no terminal
+    Task(launch::Task),
+    /// Search prompts, answers and requests
+    Search(search::Args),
+    /// Show tokens by day and by session
+    Usage(usage::Args),
     /// Send a notice to your phone
     Notify(notify::Args),
     /// Ask on your phone; exits 0 on Allow, 1 on Deny, 2 otherwise
@@ -145,6 +153,9 @@ fn run(command: Command) -> Result<ExitCode> {
         Command::Resume(args) => launch::resume(paths, args),
         Command::Control(command) => control::run(paths, command),
         Command::LaunchJob { file } => launch::become_agent(&file),
+        Command::Task(args) => launch::task(paths, args),
+        Command::Search(args) => search::run(paths, args),
+        Command::Usage(args) => usage::run(paths, args),
         Command::Notify(args) => notify::run(paths, args),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -4,6 +4,7 @@ use crate::{
     bridge::{Bridge, survive},
     channels,
     config::{Config, Paths, say},
+    extras,
     ipc::{self, calls::Call},
     model::{Actor, Card},
     store::Store,
@@ -65,7 +66,8 @@ async fn serve(bridge: Arc<Bridge>) -> Result<()> {
     let mut workers = JoinSet::new();
     workers.spawn(ipc::server::serve(bridge.clone(), listener));
     bridge.spawn_workers(&mut workers);
-    workers.spawn(channels::run_button_commands(bridge.clone()));
+    extras::spawn_workers(&bridge, &mut workers);
+    channels::spawn_command_lanes(&bridge, &mut workers);
     let mut connections = Parts::build(&bridge.config())?.start(&bridge).await;
     if let Some(period) = sd_notify::watchdog_enabled() {
         workers.spawn(feed_watchdog(period));
@@ -108,6 +110,9 @@ impl Parts {
         }
         for endpoint in self.endpoints {
             workers.spawn(webhooks::run(bridge.clone(), endpoint));
+        }
+        if config.assistant.is_some() {
+            workers.spawn(extras::assist(bridge.clone()));
         }
         if config.speech.is_some() {
             workers.spawn(channels::speech::speak_stop_cards(bridge.clone()));

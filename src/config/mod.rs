@@ -1,5 +1,6 @@
 //! The config file. Every section is optional.
 
+mod assistant;
 mod channels;
 pub mod encoding;
 mod launch;
@@ -11,6 +12,7 @@ mod values;
 mod voice;
 mod wording;
 
+pub use assistant::Assistant;
 pub use channels::*;
 pub use launch::Launch;
 pub use outside::*;
@@ -49,6 +51,7 @@ pub struct Config {
     #[serde(rename = "webhook")]
     pub webhooks: Vec<Webhook>,
     pub web: Web,
+    pub assistant: Option<Assistant>,
     pub launch: Launch,
     pub desktop: Option<Desktop>,
     /// Points in the ranking of what waits, by a project's folder name or path.
@@ -75,6 +78,7 @@ impl Default for Config {
             files: Files::default(),
             webhooks: Vec::new(),
             web: Web::default(),
+            assistant: None,
             launch: Launch::default(),
             desktop: None,
             priority: Default::default(),
@@ -122,6 +126,9 @@ impl Config {
             rest[0].finish(earlier, base).map_err(|problem| problem.within(index).within("webhook"))?;
         }
         self.launch.finish(base).map_err(|problem| problem.within("launch"))?;
+        if let Some(assistant) = &mut self.assistant {
+            assistant.finish(base).map_err(|problem| problem.within("assistant"))?;
+        }
         self.web.check().map_err(|problem| problem.within("web"))?;
         let proxies = [
             self.telegram.as_mut().map(|section| &mut section.proxy),
@@ -179,6 +186,7 @@ impl Config {
             .chain(self.ntfy.iter().flat_map(|section| [&section.token, &section.password]))
             .chain(self.speech.iter().map(|section| &section.api_key))
             .chain(self.webhooks.iter().flat_map(|webhook| &webhook.secrets))
+            .chain(self.assistant.iter().map(|section| &section.api_key))
             .chain([&self.voice.api_key])
     }
 

@@ -86,8 +86,12 @@ pub struct Session {
     pub wait_card: Option<CardId>,
     /// hailer started its process, and no hook has spoken yet.
     pub starting: bool,
+    /// hailer resumed it, and it has had no prompt since.
+    pub warming_up: bool,
     /// It has a process only during a turn. Whoever runs those takes its replies, and reports how each turn ended.
     pub task: bool,
+    /// In US dollars, as far as the agent has reported it.
+    pub cost: f64,
     pub progress: Option<Progress>,
 }
 

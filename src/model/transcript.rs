@@ -30,7 +30,7 @@ pub struct Record {
 }
 
 /// The tokens of one call to a model.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Usage {
     /// The same in every record that repeats this call.
     pub id: String,

@@ -18,6 +18,12 @@ pub struct EventFilter {
     pub limit: u32,
 }
 
+/// From the columns id, at, type and data.
+pub(super) fn read_event(row: &rusqlite::Row) -> Result<Event> {
+    let timestamp = Time::from_timestamp_millis(row.get(1)?).unwrap_or_default();
+    Ok(Event { id: row.get(0)?, timestamp, kind: row.get(2)?, data: from_json(row, 3)? })
+}
+
 impl Db<'_> {
     /// Oldest first.
     pub fn events(&self, filter: &EventFilter) -> Result<Vec<Event>> {
@@ -42,10 +48,7 @@ impl Db<'_> {
             to_json(&filter.fields)?,
             filter.limit
         ];
-        let mut events = self.rows(&sql, values, |row| {
-            let timestamp = Time::from_timestamp_millis(row.get(1)?).unwrap_or_default();
-            Ok(Event { id: row.get(0)?, timestamp, kind: row.get(2)?, data: from_json(row, 3)? })
-        })?;
+        let mut events = self.rows(&sql, values, read_event)?;
         events.sort_by_key(|event| event.id);
         Ok(events)
     }

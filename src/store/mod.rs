@@ -2,25 +2,30 @@
 
 mod cards;
 mod deliveries;
+mod edits;
 mod events;
 mod grants;
 mod inbox;
+mod notes;
 mod open;
 mod outbox;
 mod prune;
 mod replies;
 mod requests;
+mod search;
 mod sessions;
 mod settings;
 mod threads;
 mod timers;
 mod tokens;
+mod usage;
 
 pub use deliveries::Delivery;
 pub use events::EventFilter;
 pub use outbox::Copy;
 pub use timers::Timer;
 pub use tokens::{Token, TokenKind};
+pub use usage::Totals;
 
 use anyhow::{Context, Result};
 use rusqlite::{Connection, Params, TransactionBehavior, types::FromSql};
@@ -109,7 +114,7 @@ impl Store {
 }
 
 impl Db<'_> {
-    fn touch(&self, topic: Topic) {
+    pub fn touch(&self, topic: Topic) {
         let mut touched = self.touched.get();
         touched[topic as usize] = true;
         self.touched.set(touched);

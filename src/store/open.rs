@@ -13,6 +13,7 @@ const MIGRATIONS: &[M] = &[
     M::up(include_str!("migrations/002_grants.sql")),
     M::up(include_str!("migrations/003_outside.sql")),
     M::up(include_str!("migrations/004_threads.sql")),
+    M::up(include_str!("migrations/005_extras.sql")),
 ];
 
 impl Store {

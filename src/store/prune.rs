@@ -8,6 +8,8 @@ const BY_AGE: &[&str] = &[
     "DELETE FROM requests WHERE id IN (SELECT id FROM requests WHERE NOT open AND opened_at < ?1 LIMIT 500)",
     "DELETE FROM replies WHERE id IN (SELECT id FROM replies WHERE NOT open AND created_at < ?1 LIMIT 500)",
     "DELETE FROM sessions WHERE NOT live AND seen_at < ?1",
+    "DELETE FROM usage WHERE id IN (SELECT id FROM usage WHERE at < ?1 LIMIT 2000)",
+    "DELETE FROM edits WHERE at < ?1",
     // A webhook's retries take days, so one that is still due gets a week more.
     "DELETE FROM deliveries WHERE id IN (SELECT id FROM deliveries ORDER BY id LIMIT 2000)
        AND created_at + iif(due IS NULL, 0, 604800000) < ?1",

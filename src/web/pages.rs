@@ -34,6 +34,8 @@ pub async fn inbox(State(site): Shared, Extension(caller): Extension<Caller>) ->
             let card = one.request.as_ref().map(|request| request.card).or_else(|| one.session.as_ref()?.wait_card);
             let mut view = cards::view(work, card.unwrap_or_default())?;
             view["since"] = json!(one.since);
+            let own = sessions.as_array().into_iter().flatten().find(|session| session["id"] == view["session"]);
+            view["about"] = own.filter(|_| one.request.is_none()).cloned().into();
             Ok(view)
         };
         work.waiting()?.iter().map(view).collect()

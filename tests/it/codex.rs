@@ -8,7 +8,10 @@ use crate::{
 const DIALOG: &str = "Would you like to run";
 
 fn escalated(command: &str) -> String {
-    calling("exec_command", json!({ "cmd": command, "sandbox_permissions": "require_escalated", "justification": "May I?" }))
+    calling(
+        "exec_command",
+        json!({ "cmd": command, "sandbox_permissions": "require_escalated", "justification": "May I?" }),
+    )
 }
 
 #[test]
@@ -29,13 +32,16 @@ fn it_is_allowed_denied_and_replied_to_and_a_patch_is_a_diff() {
     phone.reply(&card, "use staging instead");
     desk.model.result("use staging instead");
     phone.card("heard: result: ");
-    for text in ["!touch denied.txt", "/new is only a word here", "two\nlines for @denied"] {
-        phone.say(&text.replace("/new", "/model"));
-        phone.card(&format!("heard: {}", text.replace("/new", "/model")));
+    for text in ["!touch denied.txt", "/model is only a word here", "two\nlines for @denied"] {
+        phone.say(text);
+        phone.card(&format!("heard: {text}"));
     }
     assert!(!desk.has_file("denied.txt"));
     let history = Api::of(&desk.rig).get("/sessions/project/history");
-    assert_eq!([&history[0]["role"], &history[1]["text"], &history[2]["role"]], ["user", "touch allowed.txt", "assistant"]);
+    assert_eq!(
+        [&history[0]["role"], &history[1]["text"], &history[2]["role"]],
+        ["user", "touch allowed.txt", "assistant"]
+    );
 }
 
 #[test]
@@ -70,7 +76,7 @@ fn a_reply_never_approves_a_dialog_that_hailer_did_not_hear_of() {
     phone.say("y");
     phone.card("shows a dialog");
     codex.answer_dialog(DIALOG, "Escape");
-    phone.card("heard: y");
+    wait_until("the reply", || desk.model.heard().iter().any(|heard| heard.prompt == "y"));
     assert!(!desk.has_file("never.txt"));
 }
 
@@ -82,7 +88,12 @@ fn under_the_shared_daemon_nothing_is_typed_and_each_session_gets_its_own_reply(
     // Started by hand, it is the same server without the updater that outlives it.
     let daemon = desk.shell();
     daemon.run("codex app-server --listen unix://");
-    wait_until("the daemon", || desk.rig.path("home/.codex/app-server-control").read_dir().is_ok_and(|mut all| all.any(|one| one.unwrap().path().extension().is_some_and(|end| end == "sock"))));
+    wait_until("the daemon", || {
+        desk.rig
+            .path("home/.codex/app-server-control")
+            .read_dir()
+            .is_ok_and(|mut all| all.any(|one| one.unwrap().path().extension().is_some_and(|end| end == "sock")))
+    });
     let (first, second) = (desk.codex("codex"), desk.codex("codex"));
     first.prompt("I am first");
     let card = phone.card("heard: I am first");

@@ -25,7 +25,10 @@ fn it_is_allowed_denied_and_replied_to_and_a_reply_never_approves() {
     desk.await_file("allowed.txt");
     phone.updated(&card, "Allowed by Owner");
 
-    phone.reply(&phone.card("heard: 1"), &calling("write_file", json!({ "file_path": "denied.txt", "content": "hello\n" })));
+    phone.reply(
+        &phone.card("heard: 1"),
+        &calling("write_file", json!({ "file_path": "denied.txt", "content": "hello\n" })),
+    );
     let card = phone.open_card("wants to use Write");
     assert_has(&card.text, &["Gemini CLI", "+hello"]);
     phone.reply(&card, "use staging instead");
@@ -37,7 +40,10 @@ fn it_is_allowed_denied_and_replied_to_and_a_reply_never_approves() {
     }
     assert!(!desk.has_file("denied.txt"));
     let history = Api::of(&desk.rig).get("/sessions/project/history");
-    assert_eq!([&history[0]["role"], &history[1]["text"], &history[2]["role"]], ["user", "touch allowed.txt", "assistant"]);
+    assert_eq!(
+        [&history[0]["role"], &history[1]["text"], &history[2]["role"]],
+        ["user", "touch allowed.txt", "assistant"]
+    );
 }
 
 #[test]

@@ -8,7 +8,9 @@ pub fn desk(phone: &Telegram, launch: &str) -> Desk {
     let (project, socket) = (desk.rig.path("project"), desk.rig.path("tmux.sock"));
     let arguments = "arguments = { claude = ['--permission-mode', 'default'] }";
     let config = phone.config().replace(&format!("token = \"{}\"", telegram::TOKEN), "token_env = 'BOT_TOKEN'");
-    desk.rig.configure(&format!("{config}[launch]\nfolders = [{project:?}]\ntmux_socket = {socket:?}\n{arguments}\n{launch}"));
+    desk.rig.configure(&format!(
+        "{config}[launch]\nfolders = [{project:?}]\ntmux_socket = {socket:?}\n{arguments}\n{launch}"
+    ));
     let env = [("BOT_TOKEN", telegram::TOKEN), ("ITS_COPY", telegram::TOKEN), ("ANTHROPIC_AUTH_TOKEN", "dummy")];
     desk.rig.env.extend(env.map(|(name, value)| (name.into(), value.into())));
     desk.rig.start();
@@ -29,7 +31,11 @@ fn new_kill_and_resume_from_the_phone() {
     phone.card("heard: --help me; $(touch shell.txt)");
     let sessions = desk.rig.list(&["sessions"]);
     let environment = environment(&sessions[0]);
-    assert!(environment.contains("ANTHROPIC_AUTH_TOKEN") && !environment.contains(telegram::TOKEN) && !environment.contains("ANTHROPIC_API_KEY"));
+    assert!(
+        environment.contains("ANTHROPIC_AUTH_TOKEN")
+            && !environment.contains(telegram::TOKEN)
+            && !environment.contains("ANTHROPIC_API_KEY")
+    );
     assert_eq!((sessions.len(), desk.has_file("shell.txt")), (1, false));
 
     desk.rig.crash_and_restart();
@@ -47,7 +53,10 @@ fn new_kill_and_resume_from_the_phone() {
     phone.press(&offer, "Resume");
     assert_has(&phone.press(&offer, "Resume"), &["nothing changed"]);
     assert_has(&desk.model.prompt("one more thing").context, &["still there?"]);
-    assert_eq!(desk.rig.list(&["sessions", "--all"]).iter().map(|one| &one["id"]).collect::<Vec<_>>(), [&sessions[0]["id"]]);
+    assert_eq!(
+        desk.rig.list(&["sessions", "--all"]).iter().map(|one| &one["id"]).collect::<Vec<_>>(),
+        [&sessions[0]["id"]]
+    );
 }
 
 #[test]
@@ -73,7 +82,9 @@ fn codex_and_gemini_start_and_resume_over_the_api() {
     desk.codex("codex --no-daemon").keys(&["C-c"]);
     desk.rig.run(&["install", "gemini"]).ok();
     for agent in ["codex", "gemini"] {
-        let session = api.post("/sessions", json!({ "project": "project", "agent": agent, "prompt": format!("hi {agent}") })).ok();
+        let session = api
+            .post("/sessions", json!({ "project": "project", "agent": agent, "prompt": format!("hi {agent}") }))
+            .ok();
         phone.card(&format!("heard: hi {agent}"));
         let path = format!("/sessions/{}", session["id"].as_str().unwrap());
         assert_eq!(api.get(&path)["state"], "waiting");

@@ -4,7 +4,9 @@ use crate::support::*;
 
 pub fn git(rig: &Rig, folder: &str, script: &str) -> String {
     let setup = "git init -q; git config user.name test; git config user.email test@example.com;";
-    Run::start(rig.command("sh").current_dir(rig.path(folder)).args(["-ec", &format!("{setup}{script}")]), b"").end().ok()
+    Run::start(rig.command("sh").current_dir(rig.path(folder)).args(["-ec", &format!("{setup}{script}")]), b"")
+        .end()
+        .ok()
 }
 
 #[test]
@@ -17,7 +19,13 @@ fn diff_shows_changes_and_new_files_but_no_secret_and_runs_nothing_from_the_repo
     phone.say("/diff");
     phone.card("not a git repository");
     let traps = "echo '* filter=x diff=x' > .git/info/attributes; for key in filter.x.clean diff.x.textconv diff.external core.fsmonitor; do git config $key 'touch ../ran; cat'; done; git config filter.x.required true";
-    git(&rig, "shop", &format!("git add .; git commit -qm first; echo new > a.txt; echo PASS=after > .env; echo fresh > b.txt; echo hunter2 > id_rsa; {traps}"));
+    git(
+        &rig,
+        "shop",
+        &format!(
+            "git add .; git commit -qm first; echo new > a.txt; echo PASS=after > .env; echo fresh > b.txt; echo hunter2 > id_rsa; {traps}"
+        ),
+    );
     phone.say("/diff");
     let text = phone.card("± shop").text;
     assert_has(&text, &["+2 −1", "-old\n+new", "+fresh", "not shown: .env"]);
@@ -32,7 +40,13 @@ fn get_sends_project_files_and_nothing_else() {
     rig.write("shop/logo.png", rig.picture("png"));
     rig.write("outside.txt", "hunter2");
     rig.write("shop/.env", "hunter2");
-    Run::start(rig.command("sh").args(["-c", "cd ../shop; ln -s ../outside.txt out; ln -s .env harmless; ln -s .. up; mkfifo pipe"]), b"").end().ok();
+    Run::start(
+        rig.command("sh")
+            .args(["-c", "cd ../shop; ln -s ../outside.txt out; ln -s .env harmless; ln -s .. up; mkfifo pipe"]),
+        b"",
+    )
+    .end()
+    .ok();
     rig.stop_event("shop", "done");
     for phone in [&telegram as &dyn Phone, &feishu] {
         phone.say("/get my notes.txt");
@@ -42,7 +56,15 @@ fn get_sends_project_files_and_nothing_else() {
         assert_eq!(phone.files(), [std::fs::read(rig.path("shop/logo.png")).unwrap()]);
     }
     let outside = rig.path("outside.txt").display().to_string();
-    let refusals = [("../outside.txt", "leads out"), (&outside, "leads out"), ("out", "leads out"), ("up/outside.txt", "leads out"), (".env", "may hold secrets"), ("harmless", "may hold secrets"), ("pipe", "is not a plain file")];
+    let refusals = [
+        ("../outside.txt", "leads out"),
+        (&outside, "leads out"),
+        ("out", "leads out"),
+        ("up/outside.txt", "leads out"),
+        (".env", "may hold secrets"),
+        ("harmless", "may hold secrets"),
+        ("pipe", "is not a plain file"),
+    ];
     for (path, why) in refusals {
         telegram.say(&format!("/get {path}"));
         telegram.card(&format!("{path} {why}"));

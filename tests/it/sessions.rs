@@ -44,11 +44,11 @@ fn claude_code_outside_tmux_takes_replies_also_after_a_restart() {
     let card = phone.card("heard: two");
     assert_has(&card.text, &["Reply to this card"]);
     desk.rig.crash_and_restart();
-    phone.reply(&card, "from the train\nSAY \"got it\"");
-    phone.card("Delivered to project");
-    phone.reply(&phone.card("got it"), "and again\nSAY \"twice\"");
-    phone.card("twice");
-    assert_eq!(desk.model.heard().len(), 4);
+    for (turns, text) in [(3, "from the train"), (4, "and again")] {
+        phone.reply(&phone.card("is waiting"), text);
+        wait_until("the turn", || phone.count("is waiting") == turns && phone.count("Delivered") == turns - 2);
+        assert_has(&desk.model.heard()[turns - 1].context, &[text]);
+    }
     assert_eq!(desk.rig.list(&["sessions"])[0]["pane"], Value::Null);
 }
 
@@ -57,7 +57,9 @@ fn a_request_whose_hook_let_go_is_answered_by_a_key() {
     let phone = Telegram::start();
     let desk = Desk::new(&format!("{}[presence]\ntimeout = '1s'", phone.config()));
     let claude = desk.claude();
-    let let_go = |text: &str| phone.card_where(text, &|card| card.text.contains(text) && card.text.contains("Deny ends the turn"));
+    let let_go = |text: &str| {
+        phone.card_where(text, &|card| card.text.contains(text) && card.text.contains("Deny ends the turn"))
+    };
     claude.bash("touch pressed.txt\necho second line");
     phone.press(&let_go("touch pressed.txt"), "Allow");
     desk.await_file("pressed.txt");
@@ -100,7 +102,10 @@ fn queued_prompts_go_one_for_each_finished_turn_and_stop_interrupts() {
     phone.open_card("1. alpha\n2. beta");
     desk.model.release();
     phone.card("heard: beta");
-    assert_eq!(desk.model.heard().iter().map(|heard| heard.prompt.as_str()).collect::<Vec<_>>(), ["HOLD 1", "alpha", "beta"]);
+    assert_eq!(
+        desk.model.heard().iter().map(|heard| heard.prompt.as_str()).collect::<Vec<_>>(),
+        ["HOLD 1", "alpha", "beta"]
+    );
     assert_eq!([phone.count("released"), phone.count("heard: alpha")], [1, 1]);
 
     phone.say("/stop");

@@ -18,7 +18,11 @@ fn each_session_has_a_topic_and_the_plain_chat_is_the_fallback() {
     rig.stop_event("blog", "in blog");
     let (shop, blog) = (topic_of("in shop"), topic_of("in blog"));
     assert_eq!(phone.chat().topics, Some([("shop".into(), shop.unwrap()), ("blog".into(), blog.unwrap())].into()));
-    phone.message_from(telegram::OWNER, None, json!({ "text": "hello", "message_thread_id": blog, "is_topic_message": true }));
+    phone.message_from(
+        telegram::OWNER,
+        None,
+        json!({ "text": "hello", "message_thread_id": blog, "is_topic_message": true }),
+    );
     assert_eq!(topic_of("Not delivered: blog"), blog);
 
     phone.chat().topics = Some(Default::default());

@@ -1,5 +1,6 @@
 //! Claude Code.
 
+pub mod headless;
 mod screen;
 mod transcript;
 mod wire;
@@ -26,6 +27,7 @@ impl Agent for Claude {
             always_hides_dialog: false,
             denial_stops: true,
             reports_refusal: false,
+            confirms_late: false,
             outside_tmux: Outside::Hook,
         }
     }
@@ -73,6 +75,11 @@ impl Agent for Claude {
 
     fn record(&self, line: &serde_json::Value) -> crate::model::Record {
         transcript::record(line)
+    }
+
+    fn side_transcripts(&self, main: &Path) -> Vec<PathBuf> {
+        let files = main.with_extension("").join("subagents").read_dir().into_iter().flatten().flatten();
+        files.map(|file| file.path()).filter(|path| path.extension().is_some_and(|end| end == "jsonl")).collect()
     }
 
     fn dialog(&self, screen: &Screen) -> Option<Dialog> {

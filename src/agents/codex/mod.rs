@@ -29,6 +29,7 @@ impl Agent for Codex {
             always_hides_dialog: true,
             denial_stops: false,
             reports_refusal: true,
+            confirms_late: true,
             outside_tmux: Outside::Command,
         }
     }

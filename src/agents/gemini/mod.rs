@@ -26,6 +26,7 @@ impl Agent for Gemini {
             always_hides_dialog: false,
             denial_stops: false,
             reports_refusal: false,
+            confirms_late: true,
             outside_tmux: Outside::Unreachable,
         }
     }
@@ -91,6 +92,12 @@ impl Agent for Gemini {
     /// It attaches only files in its workspace, so it is told the path, and may ask to read it.
     fn image_paste(&self, image: &Path) -> String {
         format!("Attached image: {} ", image.display())
+    }
+
+    fn takes_prompts(&self, screen: &Screen) -> bool {
+        !screen
+            .bottom(9)
+            .any(|line| ["(esc to cancel", "Executing Hook", "Resuming session"].iter().any(|sign| line.contains(sign)))
     }
 
     fn enter_delay(&self) -> std::time::Duration {

@@ -99,7 +99,7 @@ impl Bridge {
     }
 
     /// Claims a reply for sending. False if it is no longer queued.
-    pub fn begin_sending(&self, reply: &Reply) -> Result<bool> {
+    fn begin_sending(&self, reply: &Reply) -> Result<bool> {
         self.work(|work| match work.db.reply(&reply.id)? {
             Some(reply) if reply.state == ReplyState::Queued => {
                 work.db.save_reply(&Reply { state: ReplyState::Sending, ..reply }).map(|()| true)

@@ -4,7 +4,7 @@ use super::Try;
 use crate::{
     agents::{self, View},
     bridge::Bridge,
-    model::{Manner, Pane, Reply, Session},
+    model::{Manner, Pane, Reply, Session, State, since},
     terminal::{Screen, process, tmux},
 };
 use anyhow::Result;
@@ -13,6 +13,8 @@ use tokio::time::{Instant, sleep};
 
 /// Someone who pressed a key this recently is still typing.
 pub const DESK_PAUSE: Duration = Duration::from_secs(3);
+const WARM_WITHIN: Duration = Duration::from_secs(2);
+const LONGEST_START: Duration = Duration::from_secs(60);
 const REDRAW_WITHIN: Duration = Duration::from_secs(4);
 
 impl Bridge {
@@ -21,12 +23,24 @@ impl Bridge {
         if tmux::idle_time(pane).await.is_some_and(|idle| idle < DESK_PAUSE) {
             return Ok(Try::Later("queued_desk"));
         }
+        // An agent draws its input box before it has loaded the conversation that it resumes.
+        if session.warming_up {
+            let look = async || tmux::screen(pane).await.ok().map(|screen| screen.lines);
+            let before = look().await;
+            sleep(WARM_WITHIN).await;
+            if look().await != before && since(session.since) < LONGEST_START {
+                return Ok(Try::Later("queued_starting"));
+            }
+        }
         let _step = self.under_way().await;
         let _keyboard = self.keyboards.take(pane).await;
         let (screen, draft) = match self.input_box(session, pane).await? {
             Ok(found) => found,
             Err(obstacle) => return Ok(obstacle),
         };
+        if !agent.takes_prompts(&screen) {
+            return Ok(Try::Later("queued_busy"));
+        }
         if draft {
             let Some(key) = agent.stash_key(&screen) else { return Ok(Try::Later("queued_draft")) };
             if tmux::press(pane, key).await.is_err() || !self.box_becomes(session, pane, |_, draft| !draft).await? {
@@ -58,10 +72,15 @@ impl Bridge {
         sleep(agent.enter_delay()).await;
         // Enter is pressed once, and never blind.
         let is_ready = self.box_becomes(session, pane, |_, draft| draft).await?;
-        Ok(if is_ready && tmux::press(pane, "Enter").await.is_ok() {
-            Try::Sent
+        if !is_ready || tmux::press(pane, "Enter").await.is_err() {
+            return Ok(Try::Doubt("reply_interrupted"));
+        }
+        let is_held =
+            agent.capabilities().confirms_late && session.state == State::Working && reply.manner != Manner::Command;
+        Ok(if is_held && self.box_becomes(session, pane, |_, draft| !draft).await? {
+            Try::Taken("reply_in_queue")
         } else {
-            Try::Doubt("reply_interrupted")
+            Try::Sent
         })
     }
 

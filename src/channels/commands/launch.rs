@@ -37,13 +37,18 @@ pub fn read_start(mut words: &str) -> (Start, &str) {
     }
 }
 
+/// Each project's name, with the command that `around` makes of its quoted path.
+pub fn projects(bridge: &Bridge, around: impl Fn(String) -> String) -> Result<Vec<(String, String)>> {
+    let option = |path: std::path::PathBuf| {
+        (path.file_name().unwrap_or_default().to_string_lossy().into_owned(), around(format!("\"{}\"", path.display())))
+    };
+    Ok(bridge.projects()?.into_iter().map(option).collect())
+}
+
 pub async fn new(bridge: &Bridge, command: Command) -> Result<Act> {
     let (start, prompt) = read_start(&command.rest);
     if start.project.is_empty() {
-        let options = bridge.projects()?.into_iter().map(|path| {
-            let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-            (name, format!("/new {} \"{}\"", command.rest, path.display()))
-        });
+        let options = projects(bridge, |path| format!("/new {} {path}", command.rest))?;
         return answer(choice(&bridge.config(), say!(bridge.config(), "which_project"), options));
     }
     started(bridge.launch(&start).await?, Message { text: prompt.into(), ..command.words() })

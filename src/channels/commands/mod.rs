@@ -1,5 +1,6 @@
 //! Chat commands, written once for every channel that has text.
 
+mod extras;
 mod grants;
 mod launch;
 mod look;
@@ -19,12 +20,15 @@ use target::{Found, Words};
 /// In the order of the menu. Each has a `command_NAME` template.
 const MENU: &[&str] = &[
     "sessions", "pending", "screen", "last", "diff", "get", "stop", "queue", "cmd", "new", "resume", "kill", "rename",
-    "grants", "mute", "unmute", "help",
+    "task", "search", "usage", "summary", "related", "route", "grants", "mute", "unmute", "help",
 ];
 /// Run by buttons, or by Telegram itself.
-const UNLISTED: &[&str] = &["start", "revoke", "session", "use", "again", "key", "unqueue", "revive", "kill_now"];
+const UNLISTED: &[&str] =
+    &["start", "revoke", "session", "use", "again", "key", "tell", "unqueue", "revive", "kill_now"];
 /// These act outside the database, so a restart must not run them again.
-const AT_MOST_ONCE: &[&str] = &["key", "stop", "new", "resume", "revive", "kill_now"];
+const AT_MOST_ONCE: &[&str] = &["key", "stop", "task", "new", "resume", "revive", "kill_now"];
+
+const SLOW: &[&str] = &["diff", "search", "usage", "summary", "related", "route"];
 
 pub struct Command {
     name: String,
@@ -86,6 +90,10 @@ pub fn menu(config: &Config) -> Vec<(&'static str, String)> {
 }
 
 impl Command {
+    pub fn is_slow(&self) -> bool {
+        SLOW.contains(&self.name.as_str())
+    }
+
     /// Does whatever takes time, and returns what is left. `row` is its place in the inbox.
     pub async fn prepare(mut self, bridge: &Arc<Bridge>, row: i64) -> Result<Act> {
         let config = bridge.config();
@@ -108,13 +116,19 @@ impl Command {
             "new" => return launch::new(bridge, self).await,
             "resume" => return launch::resume(bridge, self).await,
             "revive" => return launch::revive(bridge, &rest).await,
+            "task" => return answer(extras::task(bridge, &self).await?),
+            "search" => return answer(extras::search(bridge, &rest).await?),
+            "usage" => return answer(extras::usage(bridge, &rest).await?),
+            "route" => return answer(extras::route(bridge, &self).await?),
             "grants" => return act(grants::list),
             "revoke" => return act(move |work| work.revoke(&rest).and_then(|()| grants::list(work))),
             "mute" | "unmute" => {
                 return mute(&config, Some(rest.as_str()).filter(|rest| self.name == "mute" && *rest != "off"));
             }
-            "session" | "use" | "screen" | "last" | "diff" | "stop" | "kill" | "unqueue" => Words::None,
-            "get" | "cmd" | "rename" | "key" | "kill_now" => Words::Required,
+            "summary" | "related" | "session" | "use" | "screen" | "last" | "diff" | "stop" | "kill" | "unqueue" => {
+                Words::None
+            }
+            "tell" | "get" | "cmd" | "rename" | "key" | "kill_now" => Words::Required,
             "queue" => Words::Optional,
             name => bail!(say!(config, "unknown_command", name = name)),
         };
@@ -132,6 +146,8 @@ impl Command {
             "screen" => answer(steer::screen(&bridge.config(), &session, &bridge.screen(&session).await?)),
             "key" => answer(steer::key(bridge, &session, &self).await?),
             "stop" => answer(steer::stop(bridge, &session, &self).await?),
+            "summary" => answer(extras::summary(bridge, &session).await?),
+            "related" => answer(extras::related(bridge, &session).await?),
             "last" => answer(look::last(bridge, &session).await?),
             "diff" => answer(look::diff(bridge, &session).await?),
             "get" => answer(look::file(bridge, &session, &self.rest)?),

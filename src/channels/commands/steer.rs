@@ -64,7 +64,11 @@ pub async fn stop(bridge: &Bridge, session: &Session, command: &Command) -> Resu
 }
 
 pub fn send(work: &Work, session: &Session, command: &Command) -> Result<Reply> {
-    let manner = if command.name == "cmd" { Manner::Command } else { Manner::AfterTurn };
+    let manner = match command.name.as_str() {
+        "cmd" => Manner::Command,
+        "queue" => Manner::AfterTurn,
+        _ => Manner::Now,
+    };
     work.send_as(&work.session_called(&session.id)?, command.words(), manner)
 }
 

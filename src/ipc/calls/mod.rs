@@ -9,6 +9,7 @@ pub use sessions::{list as list_sessions, send};
 
 use crate::{
     bridge::{Bridge, Start, views},
+    extras::{notes, routing, search, tasks, usage},
     model::{Actor, Card, Decision, Manner, Message, Refusal},
     store::{EventFilter, Topic},
     webhooks::report,
@@ -41,6 +42,13 @@ pub enum Call {
     New { start: Start, prompt: Option<String> },
     Resume { session: String, prompt: Option<String> },
     Kill { session: String },
+
+    Task { start: Start, prompt: String },
+    Search { text: String, limit: u32 },
+    Usage { days: u32 },
+    Summary { session: String },
+    Related { session: String },
+    Route { task: String },
 
     Pending,
     Waiting,
@@ -113,6 +121,15 @@ impl Call {
                 let reply = bridge.store.read(|db| db.reply(&id))?;
                 Ok(views::reply(&reply.ok_or(Refusal::Unknown("there is no such reply".into()))?))
             }
+
+            Self::Task { start, prompt } => {
+                sessions::one(bridge, &tasks::start(bridge, start, message(prompt)).await?.id)
+            }
+            Self::Search { text, limit } => Ok(json!(search::search(bridge, &text, limit).await?)),
+            Self::Usage { days } => Ok(json!(usage::report(bridge, days).await?)),
+            Self::Summary { session } => Ok(json!(notes::current(bridge, &bridge.session(&session)?).await?.summary)),
+            Self::Related { session } => Ok(json!(routing::related(bridge, &bridge.session(&session)?).await?)),
+            Self::Route { task } => Ok(json!(routing::route(bridge, &task).await?)),
 
             Self::Pending => {
                 bridge.look(|work| work.db.open_requests()?.iter().map(|one| requests::view(work, one)).collect())

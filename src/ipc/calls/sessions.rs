@@ -9,17 +9,26 @@ use std::time::Duration;
 
 const SEND_WITHIN: Duration = Duration::from_secs(25);
 
+fn view(db: &crate::store::Db, session: &Session) -> Result<Value> {
+    let mut view = views::session(session, &db.open_requests_of(&session.id)?);
+    let card = session.wait_card.map_or(Ok(None), |card| db.card(card))?.unwrap_or_default();
+    let offered = card.actions.into_iter().flatten().map(|action| action.verb);
+    view["suggestions"] =
+        offered.filter_map(|verb| if let crate::model::Verb::Say(text) = verb { Some(text) } else { None }).collect();
+    crate::extras::notes::annotate(db, session, view)
+}
+
 pub fn list(bridge: &Bridge, all: bool) -> Result<Value> {
     bridge.reap()?;
     bridge.store.read(|db| {
         let sessions = if all { db.all_sessions()? } else { db.live_sessions()? };
-        sessions.iter().map(|session| Ok(views::session(session, &db.open_requests_of(&session.id)?))).collect()
+        sessions.iter().map(|session| view(db, session)).collect()
     })
 }
 
 pub fn one(bridge: &Bridge, name: &str) -> Result<Value> {
     let session = bridge.session(name)?;
-    Ok(views::session(&session, &bridge.store.read(|db| db.open_requests_of(&session.id))?))
+    bridge.store.read(|db| view(db, &session))
 }
 
 pub fn file(bridge: &Bridge, session: &str, path: &str) -> Result<Value> {

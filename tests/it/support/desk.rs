@@ -96,6 +96,7 @@ impl Desk {
 impl Drop for Desk {
     fn drop(&mut self) {
         if std::thread::panicking() {
+            eprintln!("--- events:\n{}", self.rig.run(&["events", "-n", "12"]).out);
             for pane in self.tmux(&["list-panes", "-a", "-F", "#{pane_id}"], "").lines() {
                 let screen = self.tmux(&["capture-pane", "-p", "-t", pane], "").replace("──────────", "─");
                 eprintln!(

@@ -256,10 +256,15 @@ impl Chat {
         let chat = body["chat_id"].as_i64().unwrap_or_default();
         let is_topic = |id: i64| self.topics.iter().flat_map(HashMap::values).any(|topic| *topic == id);
         match method {
-            _ if body["message_thread_id"].as_i64().is_some_and(|id| !is_topic(id)) => Err("message thread not found".into()),
+            _ if body["message_thread_id"].as_i64().is_some_and(|id| !is_topic(id)) => {
+                Err("message thread not found".into())
+            }
             "CreateForumTopic" => {
                 let id = self.new_message_id();
-                self.topics.as_mut().ok_or("the chat is not a forum")?.insert(body["name"].as_str().unwrap().into(), id);
+                self.topics
+                    .as_mut()
+                    .ok_or("the chat is not a forum")?
+                    .insert(body["name"].as_str().unwrap().into(), id);
                 Ok(json!({ "message_thread_id": id, "name": body["name"], "icon_color": 7_322_096 }))
             }
             "GetMe" => Ok(json!({

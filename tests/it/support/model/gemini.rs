@@ -6,10 +6,10 @@ pub(super) async fn answer(script: &Script, path: &str, request: &Value) -> Resp
     let parts = list(&list(&request["contents"]).last().unwrap()["parts"]);
     let results =
         parts.iter().filter_map(|part| Some(format!("result: {}", part.get("functionResponse")?["response"])));
-    let texts =
-        parts.iter().filter_map(|part| part["text"].as_str()).filter(|text| !text.contains("<session_context>"));
+    // A cancelled prompt stays in the same message, ahead of the new one.
+    let prompt = parts.iter().rev().find_map(|part| part["text"].as_str());
     let heard = Heard {
-        prompt: texts.collect::<Vec<_>>().join("\n"),
+        prompt: prompt.unwrap_or_default().into(),
         results: results.collect::<Vec<_>>().join(" | "),
         images: parts.iter().filter(|part| part["inlineData"].is_object()).count(),
         context: request["contents"].to_string(),
