@@ -3,7 +3,7 @@ export PATH := $(PATH):$(HOME)/.cargo/bin:$(CURDIR)/target/tools/bin
 
 NPM_BIN := target/tools/node_modules/.bin
 
-.PHONY: run build install test lint
+.PHONY: run build install test lint soak bench
 
 run: build
 	@scripts/run.sh
@@ -30,7 +30,11 @@ lint:
 	target/tools/python/bin/ruff format --no-cache --check $$(git ls-files '*.py')
 	target/tools/python/bin/mypy --strict --cache-dir target/tools/mypy $$(git ls-files '*.py')
 
-.PHONY: bench
-bench: build
+soak:
 	@scripts/test-tools.sh
+	HAILER_SOAK_SESSIONS=10 HAILER_SOAK_STEPS=200 HAILER_TEST_PATIENCE=240 cargo test --locked --test it soak -- --nocapture
+
+bench:
+	@scripts/test-tools.sh
+	cargo bench --locked --bench speed
 	target/tools/python/bin/python benches/voice.py target/release/hailer

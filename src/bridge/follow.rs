@@ -3,7 +3,7 @@
 use super::{Bridge, presence::last_key_outside_tmux};
 use crate::{
     agents::{self, View},
-    model::{Actor, Decision, Request, Session, since},
+    model::{Actor, AgentKind, Decision, Origin, Request, Session, ToolCall, since},
     store::Topic,
     terminal::{process, tmux},
 };
@@ -85,11 +85,18 @@ impl Bridge {
 
     /// The hook was ended: by Esc at the desk, or with its agent.
     pub async fn waiter_left(&self, id: &str) -> Result<()> {
-        tokio::time::sleep(REDRAW).await;
+        // A hook can also leave just before its dialog is drawn.
+        tokio::time::sleep(REDRAW * 3).await;
         let Some((request, session)) = self.still_open(id)? else { return Ok(()) };
         // One that is still running has only lost its connection, and will be back.
         if request.let_go || request.waiter.is_some_and(process::is_alive) {
             return Ok(());
+        }
+        // It gave up, as after a long outage, and the agent is still asking.
+        if let Some(session) = &session
+            && shows_dialog(session.agent, &session.origin, &request.call).await
+        {
+            return self.work(|work| work.if_open(id, |request| work.let_go(request)));
         }
         match session.is_some_and(|session| session.origin.process.is_none_or(process::is_alive)) {
             true => self.settle_if_open(id, Decision::Desk { ran: false }, Actor::desk()),
@@ -100,6 +107,14 @@ impl Bridge {
     pub(super) fn settle_if_open(&self, id: &str, decision: Decision, by: Actor) -> Result<()> {
         self.work(|work| work.if_open(id, |request| work.settle(request, decision, by).map(drop)))
     }
+}
+
+pub(super) async fn shows_dialog(agent: AgentKind, origin: &Origin, call: &ToolCall) -> bool {
+    let Some((pane, owner)) = origin.pane.as_ref().zip(origin.process.filter(|owner| process::is_alive(*owner))) else {
+        return false;
+    };
+    let screen = tmux::screen(pane).await.ok().filter(|screen| process::is_foreground_of(owner, &screen.tty));
+    screen.and_then(|screen| agents::of(agent).dialog(&screen)).is_some_and(|dialog| dialog.asks_about(call))
 }
 
 fn hides_dialog(session: &Session, request: &Request) -> bool {

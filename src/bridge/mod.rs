@@ -4,6 +4,7 @@
 //! on [`Bridge`] look at the outside world and then do their part through `Work`.
 
 mod announce;
+mod backlog;
 mod control;
 mod controls;
 mod files;

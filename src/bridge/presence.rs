@@ -37,9 +37,20 @@ impl Bridge {
 
     pub(super) async fn run_timers(self: Arc<Self>) {
         let mut watch = self.store.watch(Topic::Timers);
+        let mut last_look = (now(), std::time::Instant::now());
         loop {
+            // A clock that was set back would hold the earlier alerts for as long.
+            let (wall, steady) = std::mem::replace(&mut last_look, (now(), std::time::Instant::now()));
+            if let Ok(lost) = (wall + steady.elapsed() - now()).to_std()
+                && lost > LONGEST_SLEEP
+            {
+                survive(self.store.write(|db| db.bring_timers_forward(lost))).await;
+            }
             match self.store.read(|db| db.next_timer()) {
-                Ok(None) => watch.changed().await,
+                Ok(None) => {
+                    watch.changed().await;
+                    last_look = (now(), std::time::Instant::now());
+                }
                 Ok(Some((id, due, timer))) => match (due - now()).to_std() {
                     Ok(wait) => watch.changed_within(wait.min(LONGEST_SLEEP)).await,
                     Err(_) => survive(self.fire(id, timer).await).await,

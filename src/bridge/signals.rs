@@ -20,48 +20,15 @@ impl Bridge {
         if matches!(signal.what, What::ToolStarting(_)) {
             self.keyboards.before_tool(envelope.origin.pane.as_ref()).await;
         }
-        self.work(|work| work.hear(envelope, signal))
-    }
-
-    /// Takes in the events that were spooled while the service was away, announcing only what is still true.
-    pub fn catch_up(&self, spooled: Vec<(Envelope, Signal)>) -> Result<()> {
-        let moves_on = |later: &Signal, earlier: &Signal| {
-            later.conversation == earlier.conversation
-                && !matches!(later.what, What::Other)
-                && !matches!((&later.what, &earlier.what), (What::Asking { .. }, What::Asking { .. }))
-                && (later.subagent == earlier.subagent || matches!(later.what, What::Ended))
-        };
-        self.work(|work| {
-            for (index, (envelope, signal)) in spooled.iter().enumerate() {
-                let is_over = spooled[index + 1..].iter().any(|(_, later)| moves_on(later, signal))
-                    || envelope.origin.process.is_some_and(|process| !process::is_alive(process));
-                let is_outrun =
-                    work.known_session(envelope, signal)?.is_some_and(|session| session.seen_at > envelope.at);
-                match signal.what {
-                    What::Prompted { ref text, .. } if is_outrun => work.confirm_late(envelope, signal, text)?,
-                    _ if is_outrun => {}
-                    What::Stopped { .. } | What::Failed { .. } if is_over => {}
-                    // Its hook has given up, so there is nothing to answer.
-                    What::Asking { .. } if is_over || agents::of(envelope.agent).capabilities().hook_decides => {}
-                    // Too late for any rule: all that it still says is that the session moved on.
-                    What::ToolStarting(_) => {
-                        _ = work.hear(
-                            envelope,
-                            Signal { what: What::Prompted { text: String::new(), human: false }, ..signal.clone() },
-                        )?
-                    }
-                    _ => _ = work.hear(envelope, signal.clone())?,
-                }
-            }
-            Ok(())
-        })
+        self.work(|work| work.hear(envelope, signal, false))
     }
 }
 
 impl Work<'_> {
-    fn hear(&self, envelope: &Envelope, signal: Signal) -> Result<Heard> {
+    /// `is_late`: its hook has long since left.
+    pub(super) fn hear(&self, envelope: &Envelope, signal: Signal, is_late: bool) -> Result<Heard> {
         let agent = agents::of(envelope.agent);
-        let let_go = !agent.capabilities().hook_decides;
+        let let_go = is_late || !agent.capabilities().hook_decides;
         let hides_dialog = agent.hides_dialog(signal.subagent.is_some());
         let waiting = if let_go { Heard::Done } else { Heard::Wait { hides_dialog } };
         if matches!(signal.what, What::Other) {

@@ -59,11 +59,14 @@ fn lock(paths: &Paths) -> Result<File> {
 async fn serve(bridge: Arc<Bridge>) -> Result<()> {
     let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
     let mut hangup = signal(SignalKind::hangup())?;
+    // A limit on file sizes is then a failed write, like a full disk, instead of the end of the service.
+    let _oversize = signal(SignalKind::from_raw(libc::SIGXFSZ))?;
     let listener = ipc::server::bind(&bridge.paths)?;
     // Before any channel starts, so that what is no longer true never goes out.
-    survive(ipc::spool::drain(&bridge).and_then(|()| bridge.reap().map(drop))).await;
+    survive(ipc::spool::drain(&bridge).await.and_then(|()| bridge.reap().map(drop))).await;
 
     let mut workers = JoinSet::new();
+    workers.spawn(ipc::spool::keep_draining(bridge.clone()));
     workers.spawn(ipc::server::serve(bridge.clone(), listener));
     bridge.spawn_workers(&mut workers);
     extras::spawn_workers(&bridge, &mut workers);

@@ -1,9 +1,6 @@
 //! The service's end of the socket.
 
-use super::{
-    protocol::{Answer, HEARTBEAT, Hello, LINE_LIMIT, PAYLOAD_LIMIT, line},
-    spool,
-};
+use super::protocol::{Answer, HEARTBEAT, Hello, LINE_LIMIT, PAYLOAD_LIMIT, line};
 use crate::{
     agents,
     bridge::{Bridge, Heard, is_storage_fault, survive},
@@ -38,20 +35,10 @@ pub fn bind(paths: &Paths) -> Result<UnixListener> {
 }
 
 pub async fn serve(bridge: Arc<Bridge>, listener: UnixListener) {
-    // A hook can also spool while the service is up: just as it starts, or when it was too slow.
-    let mut pause = Duration::from_millis(500);
-    let mut drain_at = tokio::time::Instant::now() + pause;
     loop {
-        tokio::select! {
-            accepted = listener.accept() => match accepted {
-                Ok((stream, _)) => drop(tokio::spawn(attend(bridge.clone(), stream))),
-                Err(error) => survive(Err(error).context("cannot accept a connection")).await,
-            },
-            () = tokio::time::sleep_until(drain_at) => {
-                let _ = spool::drain(&bridge);
-                pause = (pause * 2).min(Duration::from_secs(5));
-                drain_at = tokio::time::Instant::now() + pause;
-            }
+        match listener.accept().await {
+            Ok((stream, _)) => drop(tokio::spawn(attend(bridge.clone(), stream))),
+            Err(error) => survive(Err(error).context("cannot accept a connection")).await,
         }
     }
 }

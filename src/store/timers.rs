@@ -30,6 +30,10 @@ impl Db<'_> {
         Ok(self.rows("SELECT id, due, body FROM timers ORDER BY due, id LIMIT 1", [], read)?.pop())
     }
 
+    pub fn bring_timers_forward(&self, by: std::time::Duration) -> Result<()> {
+        self.run("UPDATE timers SET due = due - ?", [i64::try_from(by.as_millis())?]).map(drop)
+    }
+
     pub fn clear_timer(&self, id: i64) -> Result<()> {
         self.run("DELETE FROM timers WHERE id = ?", [id]).map(drop)
     }

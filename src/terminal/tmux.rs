@@ -5,7 +5,7 @@ use crate::model::{Pane, random_id};
 use anyhow::{Context, Result, bail};
 use std::{path::Path, time::Duration};
 use tmux_interface::{
-    CapturePane, CopyMode, DisplayMessage, HasSession, ListClients, LoadBuffer, NewSession, NewWindow, PasteBuffer,
+    CapturePane, CopyMode, DisplayMessage, ListClients, LoadBuffer, NewSession, NewWindow, PasteBuffer,
     SendKeys, Tmux, TmuxCommand,
 };
 
@@ -97,17 +97,21 @@ pub async fn open_window(
         super::program::output(&mut command, &[], TIMEOUT).await
     };
     let exact = format!("={session}:");
-    let mut order = match call(HasSession::new().target_session(&exact).build()).await {
-        Ok(_) => NewWindow::new().detached().target_window(&exact).window_name(title).print().format(FORMAT).build(),
-        Err(_) => {
-            let new = NewSession::new().detached().session_name(session).width(100).height(40);
-            new.window_name(title).print().format(FORMAT).build()
+    let window = NewWindow::new().detached().target_window(&exact).window_name(title).print().format(FORMAT).build();
+    let first = NewSession::new().detached().session_name(session).width(100).height(40);
+    let first = first.window_name(title).print().format(FORMAT).build();
+    // The session, or the whole server, may come or go between two calls.
+    let mut opened = Ok(Vec::new());
+    for mut order in [window.clone(), first.clone(), window, first] {
+        for word in program {
+            order.push_param(word);
         }
-    };
-    for word in program {
-        order.push_param(word);
+        opened = call(order).await;
+        if opened.is_ok() {
+            break;
+        }
     }
-    let output = String::from_utf8_lossy(&call(order).await?).into_owned();
+    let output = String::from_utf8_lossy(&opened?).into_owned();
     let [id, pid, socket] = output.trim_end().splitn(3, ' ').collect::<Vec<_>>()[..] else {
         bail!("tmux opened no window")
     };

@@ -72,6 +72,7 @@ fn a_reply_never_approves_a_dialog_that_hailer_did_not_hear_of() {
     desk.rig.stop(libc::SIGTERM);
     codex.prompt(&escalated("touch never.txt"));
     codex.shows(DIALOG);
+    std::fs::remove_dir_all(desk.rig.path("hailer/spool")).unwrap();
     desk.rig.start();
     phone.say("y");
     phone.card("shows a dialog");

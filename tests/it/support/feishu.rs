@@ -62,6 +62,8 @@ pub struct Tenant {
     pub connections: usize,
     pub token: u32,
     pub is_lark: bool,
+    /// Every second unless set; the real service asks for 120.
+    pub ping_seconds: Option<u32>,
     pub is_deaf: bool,
     pub cannot_upload: bool,
     /// The next send is stored, and its answer lost.
@@ -219,8 +221,7 @@ async fn handle(State(server): State<Arc<Server>>, request: Request) -> Response
         let result = match parts[..] {
             ["callback", "ws", "endpoint"] if tenant.is_lark => Err(1000040351),
             ["callback", "ws", "endpoint"] if body["AppSecret"] == SECRET => {
-                let client =
-                    json!({ "ReconnectCount": -1, "ReconnectInterval": 1, "ReconnectNonce": 0, "PingInterval": 1 });
+                let client = json!({ "ReconnectCount": -1, "ReconnectInterval": 1, "ReconnectNonce": 0, "PingInterval": tenant.ping_seconds.unwrap_or(1) });
                 Ok(json!({ "URL": format!("ws://{host}/ws?device_id=1&service_id=7"), "ClientConfig": client }))
             }
             ["auth", ..] if body["app_secret"] == SECRET => {

@@ -32,6 +32,8 @@ pub struct Chat {
     pub calls: Vec<(String, Value)>,
     pub updates: Vec<Value>,
     pub next_update: i64,
+    /// When the newest message came in.
+    pub sent_at: Option<std::time::Instant>,
     /// The topics' names and ids. None in a chat that has no topics.
     pub topics: Option<HashMap<String, i64>>,
     next_message: i64,
@@ -272,6 +274,7 @@ impl Chat {
                 "can_read_all_group_messages": false, "supports_inline_queries": false, "has_main_web_app": false,
             })),
             "SendMessage" => {
+                self.sent_at = Some(std::time::Instant::now());
                 let shown = Shown { id: self.new_message_id().to_string(), ..shown(body)? };
                 self.messages.push(shown.clone());
                 Ok(message(chat, self.next_message, &shown.text))
