@@ -26,8 +26,7 @@ fn our_arguments(handler: &Value) -> Option<(PathBuf, Vec<String>)> {
 
 /// Whether a session of that agent in `project` would report to hailer.
 pub fn is_installed(agent: &dyn Agent, project: &Path) -> bool {
-    let has_ours =
-        |project| agent.settings_file(project).and_then(|file| Settings::read(&file)).map(|found| found.programs());
+    let has_ours = |project| Settings::read(agent, project).map(|found| found.programs());
     [None, Some(project)].into_iter().any(|place| has_ours(place).is_ok_and(|programs| !programs.is_empty()))
 }
 
@@ -36,13 +35,18 @@ fn handlers(groups: &mut [Value]) -> impl Iterator<Item = &mut Value> {
 }
 
 impl Settings {
-    pub fn read(path: &Path) -> Result<Self> {
+    /// The user's settings for that agent, or the project's.
+    pub fn read(agent: &dyn Agent, project: Option<&Path>) -> Result<Self> {
+        let path = &agent.settings_file(project)?;
+        let commented = |source| super::commented::parse(source).filter(|_| agent.settings_may_have_comments());
         let source = read_text(path)?;
         let value = match source.as_deref().filter(|source| !source.trim().is_empty()) {
             None => json!({}),
-            Some(source) => serde_json::from_str(source).with_context(|| {
-                format!("{} is not plain JSON, so it was left alone; mend it and try again", path.display())
-            })?,
+            Some(source) => {
+                serde_json::from_str(source).or_else(|error| commented(source).ok_or(error)).with_context(|| {
+                    format!("{} is not plain JSON, so it was left alone; mend it and try again", path.display())
+                })?
+            }
         };
         let is_events = |hooks: &Value| hooks.is_null() || hooks.is_object();
         ensure!(
@@ -108,6 +112,10 @@ impl Settings {
     /// In the indentation and line endings that the file had.
     pub fn text(&self) -> Result<String> {
         let source = self.source.as_deref().unwrap_or_default();
+        if !source.trim().is_empty() && serde_json::from_str::<Value>(source).is_err() {
+            return super::commented::with_hooks(source, self.value.get("hooks"))
+                .context("cannot keep the file's comments");
+        }
         let indent = source.lines().filter_map(|line| line.split_once('"')).map(|line| line.0).next();
         let indent = indent.filter(|indent| !indent.is_empty() && indent.trim().is_empty()).unwrap_or("  ");
         let mut bytes = Vec::new();

@@ -2,6 +2,7 @@
 
 mod claude;
 mod codex;
+mod commented;
 mod dialog;
 mod diff;
 mod gemini;
@@ -63,6 +64,10 @@ pub trait Agent: Sync {
 
     /// The file that they are merged into: the user's, or the one in `project`.
     fn settings_file(&self, project: Option<&Path>) -> Result<PathBuf>;
+
+    fn settings_may_have_comments(&self) -> bool {
+        false
+    }
 
     /// What the user must still do.
     fn after_install(&self) -> &'static str {

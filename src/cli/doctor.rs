@@ -136,7 +136,7 @@ fn check_hooks(kind: AgentKind) -> Result<String> {
     let agent = agents::of(kind);
     let mend = format!("run `hailer install {}`", kind.as_str());
     for project in [None, Some(std::env::current_dir()?)] {
-        let settings = Settings::read(&agent.settings_file(project.as_deref())?)?;
+        let settings = Settings::read(agent, project.as_deref())?;
         let programs = settings.programs();
         if let Some(gone) = programs.iter().find(|program| find_program(program).is_none()) {
             anyhow::bail!("they run {}, which is gone: {mend}", gone.display());

@@ -58,7 +58,7 @@ fn settings(args: &Args) -> Result<Option<(AgentKind, Settings)>> {
         .project
         .as_ref()
         .map(|dir| dir.canonicalize().with_context(|| format!("there is no folder {}", dir.display())));
-    Ok(Some((kind, Settings::read(&agents::of(kind).settings_file(project.transpose()?.as_deref())?)?)))
+    Ok(Some((kind, Settings::read(agents::of(kind), project.transpose()?.as_deref())?)))
 }
 
 fn save(settings: &Settings, args: &Args, done: &str, needless: &str) -> Result<()> {

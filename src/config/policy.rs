@@ -53,6 +53,19 @@ impl Rule {
             "path",
             "an allow takes a command or a path, not both",
         )?;
+        // Pasted from a page, such a rule would look right and never match.
+        for (key, text) in
+            [("tool", &self.tool), ("command", &self.command), ("path", &self.path), ("project", &self.project)]
+        {
+            let odd =
+                text.iter().flat_map(|text| text.chars()).find(|c| crate::model::text::deceives(*c) || *c == '\u{a0}');
+            if let Some(odd) = odd {
+                return Err(Problem::new(
+                    key,
+                    format!("holds the invisible character U+{:04X}: type it again", u32::from(odd)),
+                ));
+            }
+        }
         let is_pattern = |command: &String| shlex::split(command).is_some_and(|words| !words.is_empty());
         Problem::unless(
             self.command.as_ref().is_none_or(is_pattern),

@@ -150,9 +150,9 @@ pub fn mask(text: &str) -> String {
 }
 
 fn may_hold_secret(text: &str) -> bool {
-    let mut words = text.split(|c: char| !c.is_ascii_alphanumeric() && !"_-+=/.".contains(c));
-    text.contains('@')
-        || words.any(|word| word.len() >= 16 || (word.len() >= 8 && word.contains(|c: char| c.is_ascii_digit())))
+    let mut words =
+        text.as_bytes().split(|byte| !matches!(byte, b'a'..=b'z' | b'A'..=b'Z' | b'-'..=b'9' | b'_' | b'+' | b'='));
+    text.contains('@') || words.any(|word| word.len() >= 16 || (word.len() >= 8 && word.iter().any(u8::is_ascii_digit)))
 }
 
 #[cfg(test)]

@@ -5,8 +5,8 @@ use crate::model::{Pane, random_id};
 use anyhow::{Context, Result, bail};
 use std::{path::Path, time::Duration};
 use tmux_interface::{
-    CapturePane, CopyMode, DisplayMessage, ListClients, LoadBuffer, NewSession, NewWindow, PasteBuffer,
-    SendKeys, Tmux, TmuxCommand,
+    CapturePane, CopyMode, DisplayMessage, ListClients, LoadBuffer, NewSession, NewWindow, PasteBuffer, SendKeys, Tmux,
+    TmuxCommand,
 };
 
 const TIMEOUT: Duration = Duration::from_secs(5);

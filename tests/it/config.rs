@@ -73,3 +73,9 @@ fn sighup_reloads_and_a_bad_file_keeps_the_old_settings() {
     assert_has(&rig.run(&["status"]).ok(), &["old settings"]);
     assert_eq!(rig.ask_bash("app", "ls").decision()["behavior"], "allow");
 }
+
+#[test]
+fn a_rule_with_a_pasted_no_break_space_is_refused() {
+    let rig = Rig::new("[[rule]]\naction = 'deny'\ncommand = 'git\u{a0}push *'");
+    assert_has(&rig.run(&["serve"]).failed(), &["line 3", "U+00A0"]);
+}

@@ -101,7 +101,7 @@ fn a_clock_that_jumps_either_way_allows_nothing_and_holds_nothing_up() {
     jump("-1d");
     phone.card("Still waiting");
     // Waking from a long sleep.
-    jump("+3d");
+    jump("+5h");
     assert_eq!(hook.decision()["behavior"], "deny");
     let hook = rig.ask_bash("shop", "make check");
     phone.press(&phone.open_card("make check"), "Allow");

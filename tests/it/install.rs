@@ -97,3 +97,15 @@ fn the_unit_passes_systemd_analyze() {
     rig.run(&["uninstall", "service"]).ok();
     assert!(!rig.path(unit).exists());
 }
+
+#[test]
+fn comments_in_geminis_settings_are_kept() {
+    let rig = Rig::new("");
+    let source = "{\n  // the cheap one\n  \"model\": { \"name\": \"flash\" } /* for now */\n}\n";
+    rig.write("home/.gemini/settings.json", source);
+    rig.run(&["install", "gemini"]).ok();
+    assert_has(&rig.read("home/.gemini/settings.json"), &["// the cheap one", "/* for now */", "hook gemini"]);
+    assert_has(&rig.run(&["install", "gemini"]).ok(), &["already"]);
+    rig.run(&["uninstall", "gemini"]).ok();
+    assert_eq!(rig.read("home/.gemini/settings.json"), source);
+}

@@ -22,6 +22,7 @@ mod ntfy;
 mod presence;
 mod project;
 mod questions;
+mod releases;
 mod remember;
 mod rules;
 mod search;

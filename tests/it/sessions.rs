@@ -78,15 +78,23 @@ fn the_keypad_sends_a_key_only_to_the_screen_that_was_shown() {
     claude.shows("Select model");
     phone.press(&phone.open_card("Typed into project"), "Screen");
     let shown = phone.open_card("Select model");
-    phone.press(&shown, "↓");
-    let moved = phone.card_where("the next screen", &|card| card.id == shown.id && card.text != shown.text);
+    // The screen also changes by itself, and then a person presses again on the new one.
+    let keys = || Api::of(&desk.rig).get("/events?type=session.key_pressed").as_array().unwrap().clone();
+    let press = |label: &str, count: usize| {
+        wait_until("the key", || {
+            let before = phone.updated(&shown, "");
+            phone.press(&before, label);
+            phone.card_where("the next screen", &|card| card.id == shown.id && card.buttons != before.buttons);
+            keys().len() == count
+        });
+    };
+    press("↓", 1);
     phone.press(&shown, "Enter");
     phone.updated(&shown, "no key was sent");
     assert!(claude.screen().contains("Select model"));
-    phone.press(&moved, "Esc");
+    press("Esc", 2);
     wait_until("the picker to close", || !claude.screen().contains("Select model"));
-    let keys = Api::of(&desk.rig).get("/events?type=session.key_pressed");
-    assert_eq!(keys.as_array().unwrap().iter().map(|event| &event["data"]["key"]).collect::<Vec<_>>(), ["down", "esc"]);
+    assert_eq!(keys().iter().map(|event| &event["data"]["key"]).collect::<Vec<_>>(), ["down", "esc"]);
     assert_eq!(desk.model.heard().len(), 0);
 }
 

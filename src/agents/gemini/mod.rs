@@ -40,6 +40,10 @@ impl Agent for Gemini {
         Ok(root.map_or_else(home, Ok)?.join(".gemini/settings.json"))
     }
 
+    fn settings_may_have_comments(&self) -> bool {
+        true
+    }
+
     fn after_install(&self) -> &'static str {
         "Gemini CLI runs them in folders that you have trusted. Answering from your phone needs it to run in tmux."
     }

@@ -41,7 +41,7 @@ fn narrow(line: &str) -> String {
     let mut run = (' ', 0);
     let keep = |c: &char| {
         run = (*c, if *c == run.0 { run.1 + 1 } else { 1 });
-        run.1 <= 16 || !" ─━═╌▄▀".contains(*c)
+        run.1 <= 16 || !" ─━═╌▄▀▔▁".contains(*c)
     };
     line.chars().filter(keep).collect()
 }
