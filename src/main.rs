@@ -9,6 +9,7 @@ mod ipc;
 mod model;
 mod net;
 mod policy;
+mod program;
 mod store;
 mod terminal;
 mod voice;

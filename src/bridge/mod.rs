@@ -7,6 +7,7 @@ mod announce;
 mod backlog;
 mod control;
 mod controls;
+pub mod endpoints;
 mod files;
 mod follow;
 mod guard;

@@ -4,7 +4,7 @@ use crate::{
     bridge::Bridge,
     config::Desktop,
     model::{Event, text},
-    terminal::program,
+    program,
 };
 use anyhow::Result;
 use std::{sync::Arc, time::Duration};

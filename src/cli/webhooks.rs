@@ -1,10 +1,11 @@
 use super::output::{Format, cell, local_time};
 use crate::{
+    bridge::endpoints,
     config::{Config, Paths},
     ipc::{calls::Call, client},
     model::{Event, now, random_id},
     store::Store,
-    webhooks::{Endpoint, report},
+    webhooks::Endpoint,
 };
 use anyhow::{Result, ensure};
 use serde_json::{Value, json};
@@ -45,8 +46,8 @@ pub fn run(paths: &Paths, Args { action, format }: Args) -> Result<()> {
         Action::List => {
             let config = Config::load(paths)?;
             let list = match store()? {
-                Some(store) => store.read(|db| report::endpoints(&config, Some(db)))?,
-                None => report::endpoints(&config, None)?,
+                Some(store) => store.read(|db| endpoints::list(&config, Some(db)))?,
+                None => endpoints::list(&config, None)?,
             };
             let head = ["NAME", "ORIGIN", "STATE", "QUEUED", "FAILED", "EVENTS", "TROUBLE"];
             format.table(&list, "The config has no [[webhook]].", head, |one| {
@@ -54,7 +55,7 @@ pub fn run(paths: &Paths, Args { action, format }: Args) -> Result<()> {
             });
         }
         Action::Deliveries { name, undelivered, limit } => {
-            let read = |store: Store| store.read(|db| report::deliveries(db, name.as_deref(), undelivered, limit));
+            let read = |store: Store| store.read(|db| endpoints::deliveries(db, name.as_deref(), undelivered, limit));
             let head = ["ID", "WEBHOOK", "TYPE", "STATE", "ATTEMPTS", "OUTCOME", "NEXT"];
             format.table(&store()?.map_or(Ok(json!([])), read)?, "No deliveries.", head, |one| {
                 head.map(
@@ -80,7 +81,7 @@ pub fn run(paths: &Paths, Args { action, format }: Args) -> Result<()> {
 async fn test(config: &Config, name: Option<&str>) -> Result<Vec<Value>> {
     let event = Event { id: 0, kind: "webhook.test".into(), timestamp: now(), data: json!({}) };
     let mut results = Vec::new();
-    for webhook in report::called(config, name)? {
+    for webhook in endpoints::called(config, name)? {
         let id = format!("msg_test_{}", random_id(12));
         let outcome = Endpoint::new(config, webhook)?.call(&id, &event.kind, &serde_json::to_string(&event)?).await;
         results.push(json!({ "name": webhook.name, "ok": outcome.is_success(), "outcome": outcome.text }));

@@ -53,7 +53,7 @@ impl Connection {
 /// Sends something that may have to wait for the owner, and stays with it across restarts of the service for as
 /// long as `still_wanted` holds.
 pub fn submit(paths: &Paths, hello: &Hello, payload: &[u8], still_wanted: impl Fn() -> bool) -> Result<Value, Failure> {
-    let patience = PROMPTLY + Duration::from_millis(payload.len() as u64 / 2000);
+    let patience = PROMPTLY + Duration::from_millis(payload.len() as u64 / 1000);
     let mut give_up_at = None;
     loop {
         let mut converse = || -> Result<Result<Value, Failure>> {

@@ -1,6 +1,6 @@
 //! Reading a project with git. An agent can write the repository's config, so nothing that it names is run.
 
-use super::program;
+use crate::program;
 use anyhow::Result;
 use std::{
     path::{Path, PathBuf},

@@ -3,7 +3,6 @@
 pub mod git;
 pub mod job;
 pub mod process;
-pub mod program;
 mod screen;
 pub mod tmux;
 

@@ -25,7 +25,7 @@ async fn run(socket: &Path, commands: Vec<TmuxCommand<'_>>, input: Option<&str>)
     // -u: under systemd there is often no locale, and tmux would replace all that is not ASCII.
     let tmux = Tmux::new().force_utf8().socket_path(socket.to_string_lossy());
     let mut command = tokio::process::Command::from(commands.into_iter().fold(tmux, Tmux::add_command).into_command());
-    let output = super::program::output(&mut command, input.unwrap_or_default().as_bytes(), TIMEOUT).await?;
+    let output = crate::program::output(&mut command, input.unwrap_or_default().as_bytes(), TIMEOUT).await?;
     Ok(String::from_utf8_lossy(&output).into_owned())
 }
 
@@ -94,7 +94,7 @@ pub async fn open_window(
         for name in withheld {
             command.env_remove(name);
         }
-        super::program::output(&mut command, &[], TIMEOUT).await
+        crate::program::output(&mut command, &[], TIMEOUT).await
     };
     let exact = format!("={session}:");
     let window = NewWindow::new().detached().target_window(&exact).window_name(title).print().format(FORMAT).build();

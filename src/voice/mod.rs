@@ -11,8 +11,7 @@ mod whisper;
 
 use crate::{
     config::{Config, Paths, Speech},
-    net,
-    terminal::program,
+    net, program,
 };
 use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};

@@ -1,11 +1,12 @@
 //! One endpoint's worker: prepare, call, then record success or failure.
 
-use super::{
-    Endpoint, Outcome,
-    report::{Standing, message_id},
-};
+use super::{Endpoint, Outcome};
 use crate::{
-    bridge::{Bridge, Work, survive},
+    bridge::{
+        Bridge, Work,
+        endpoints::{Standing, message_id},
+        survive,
+    },
     config::say,
     model::{Card, Event, now},
     store::{Delivery, Topic},

@@ -1,7 +1,6 @@
 //! Signed webhooks: durable, and delivered at least once.
 
 mod deliver;
-pub mod report;
 mod sign;
 
 pub use deliver::run;

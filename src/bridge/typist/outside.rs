@@ -5,7 +5,8 @@ use crate::{
     agents,
     bridge::Bridge,
     model::{Process, Reply, Session},
-    terminal::{process, program},
+    program,
+    terminal::process,
 };
 use anyhow::Result;
 use std::{

@@ -8,11 +8,10 @@ mod status;
 pub use sessions::{list as list_sessions, send};
 
 use crate::{
-    bridge::{Bridge, Start, views},
+    bridge::{Bridge, Start, endpoints, views},
     extras::{notes, routing, search, tasks, usage},
     model::{Actor, Card, Decision, Manner, Message, Refusal},
     store::{EventFilter, Topic},
-    webhooks::report,
 };
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
@@ -156,12 +155,12 @@ impl Call {
                 }
                 Ok(Value::Null)
             }
-            Self::Webhooks => bridge.look(|work| report::endpoints(work.config, Some(work.db))),
+            Self::Webhooks => bridge.look(|work| endpoints::list(work.config, Some(work.db))),
             Self::Deliveries { webhook, limit } => {
-                bridge.store.read(|db| report::deliveries(db, webhook.as_deref(), false, limit))
+                bridge.store.read(|db| endpoints::deliveries(db, webhook.as_deref(), false, limit))
             }
             Self::RetryWebhooks { what } => {
-                Ok(json!({ "due": bridge.work(|work| report::retry(work.config, work.db, what.as_deref()))? }))
+                Ok(json!({ "due": bridge.work(|work| endpoints::retry(work.config, work.db, what.as_deref()))? }))
             }
 
             Self::SignInLink => access::sign_in_link(bridge),

@@ -1,4 +1,4 @@
-use crate::{bridge::Bridge, webhooks::report};
+use crate::bridge::{Bridge, endpoints};
 use anyhow::Result;
 use serde_json::{Value, json};
 
@@ -16,7 +16,7 @@ pub fn status(bridge: &Bridge) -> Result<Value> {
             "sessions": db.live_sessions()?.len(),
             "pending": db.open_request_ids()?.len(),
             "channels": config.channel_names().map(channel).collect::<Result<Vec<_>>>()?,
-            "webhooks": report::endpoints(&config, Some(db))?,
+            "webhooks": endpoints::list(&config, Some(db))?,
             "web": bridge.health.web_url(),
             "troubles": troubles,
         }))

@@ -1,4 +1,4 @@
-//! How the endpoints and their deliveries stand, and sending again.
+//! How the webhooks' endpoints and their deliveries stand, and sending again.
 
 use crate::{
     config::{Config, Webhook},
@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 /// What an endpoint's recent answers mean for it.
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
-pub(super) struct Standing {
+pub struct Standing {
     pub trouble: Option<String>,
     /// It answered 410. Its events are kept until `retry`.
     pub disabled: bool,
@@ -31,7 +31,7 @@ impl Standing {
     }
 }
 
-pub(super) fn message_id(db: &Db, delivery: &Delivery) -> Result<String> {
+pub fn message_id(db: &Db, delivery: &Delivery) -> Result<String> {
     Ok(format!("msg_{}_{}", db.instance()?, delivery.id))
 }
 
@@ -46,7 +46,7 @@ pub fn called<'a>(config: &'a Config, name: Option<&str>) -> Result<Vec<&'a Webh
 }
 
 /// `db` is None before the service's first run.
-pub fn endpoints(config: &Config, db: Option<&Db>) -> Result<Value> {
+pub fn list(config: &Config, db: Option<&Db>) -> Result<Value> {
     let view = |webhook: &Webhook| {
         let standing = db.map_or(Ok(Standing::default()), |db| Standing::of(db, &webhook.name))?;
         let (queued, failed) = db.map_or(Ok((0, 0)), |db| db.undelivered(&webhook.name))?;
