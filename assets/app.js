@@ -178,7 +178,7 @@ document.addEventListener("keydown", (event) => {
   if (event.key !== "Enter" || event.isComposing) return;
   if (field instanceof HTMLTextAreaElement && (event.ctrlKey || event.metaKey)) field.form?.requestSubmit();
   if (field instanceof HTMLInputElement && field.name === "reason" && field.value.trim()) {
-    field.form?.requestSubmit(field.form.querySelector("button.no"));
+    field.form?.requestSubmit(/** @type {HTMLElement | null} */ (field.form.querySelector("button.no")));
   }
 });
 

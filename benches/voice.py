@@ -62,7 +62,7 @@ def main(hailer: str, home: Path) -> None:
 
     def with_cpp(samples: Any) -> str:
         window = min(1500, max(512, -(-len(samples) // 320) + 128))
-        settings = {"audio_ctx": window, "no_timestamps": True, "greedy": {"best_of": 1}, "no_context": True}
+        settings: Any = {"audio_ctx": window, "no_timestamps": True, "greedy": {"best_of": 1}, "no_context": True}
         return " ".join(part.text for part in cpp.transcribe(samples, language="en", initial_prompt=PROMPT, **settings))
 
     def with_faster(samples: Any) -> str:
