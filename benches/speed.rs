@@ -16,7 +16,7 @@ const IDLE_FOR: Duration = Duration::from_secs(60);
 const MEASURES: [(&str, &str, f64); 4] = [
     ("hook, whole process", "cat", 3.0),
     ("hook started to card received", "python", 0.5),
-    ("the same, with a look at tmux for presence", "python", 0.5),
+    ("the same, with a tmux client attached", "python", 0.5),
     ("press to hook exit", "python", 1.0 / 3.0),
 ];
 
@@ -24,7 +24,9 @@ struct Stage {
     phone: Telegram,
     desk: Desk,
     agents: Vec<Run>,
-    pane: String,
+    /// On a tmux server that nobody is attached to, and on one whose client shows another session.
+    panes: [[String; 2]; 2],
+    _attended: Desk,
 }
 
 impl Stage {
@@ -34,7 +36,10 @@ impl Stage {
         let line = format!("{}\n", json!({ "type": "assistant", "message": { "content": "word ".repeat(400) } }));
         desk.rig.write("transcript.jsonl", line.repeat(transcript_bytes / line.len()));
         let agents = (0..sessions).map(|_| Run::start(desk.rig.command("sleep").arg("3600"), b"")).collect();
-        let stage = Self { pane: desk.shell().id, phone, desk, agents };
+        let attended = Desk::prepare("");
+        attended.shell().attach();
+        let place = |desk: &Desk| [format!("{},1,0", desk.rig.path("tmux.sock").display()), desk.shell().id];
+        let stage = Self { panes: [&desk, &attended].map(place), phone, desk, agents, _attended: attended };
         for session in 0..sessions {
             time(&mut stage.hook(session, "Stop", json!({ "last_assistant_message": "The tests pass." })));
         }
@@ -75,32 +80,28 @@ impl Stage {
     }
 
     /// From the hook's start to its card, from the press to its exit, and its memory in between.
-    fn ask(&self, tag: &str, in_tmux: bool) -> [f64; 3] {
+    fn ask(&self, tag: &str, [server, pane]: &[String; 2]) -> [f64; 5] {
         let mut command = self.hook(0, "PermissionRequest", bash(tag));
-        if in_tmux {
-            command
-                .env("TMUX", format!("{},1,0", self.desk.rig.path("tmux.sock").display()))
-                .env("TMUX_PANE", &self.pane);
-        }
+        command.env("TMUX", server).env("TMUX_PANE", pane);
         let started = pause();
         let mut hook = command.spawn().unwrap();
         pause();
         let card = self.phone.open_card(tag);
-        let (to_card, resident) = (self.phone.chat().sent_at.unwrap() - started, resident(hook.id() as i32));
+        let (to_card, [resident, own, peak]) = (self.phone.chat().sent_at.unwrap() - started, memory(hook.id() as i32));
         let pressed = pause();
         self.phone.tap(&card, "Allow");
         hook.wait().unwrap();
-        [millis(to_card), millis(pressed.elapsed()), resident]
+        [millis(to_card), millis(pressed.elapsed()), resident, own, peak]
     }
 
     /// One sample of each of `MEASURES`, then of `cat`, Python and the waiting hook's memory.
-    fn round(&self, number: usize) -> [f64; 7] {
+    fn round(&self, number: usize) -> [f64; 9] {
         let event = time(&mut self.hook(0, "PreToolUse", bash("make")));
         let cat = time(&mut self.fed("/usr/bin/cat", &self.payload(0, "PreToolUse", bash("make"))));
         let python = time(self.fed("/usr/bin/python3", b"").args(["-c", "pass"]));
-        let ([plain, ..], [in_tmux, press, resident]) =
-            (self.ask(&format!("a{number}."), false), self.ask(&format!("b{number}."), true));
-        [event, plain, in_tmux, press, cat, python, resident]
+        let [detached, press, resident, own, peak] = self.ask(&format!("a{number}."), &self.panes[0]);
+        let [attached, ..] = self.ask(&format!("b{number}."), &self.panes[1]);
+        [event, detached, attached, press, cat, python, resident, own, peak]
     }
 }
 
@@ -124,9 +125,15 @@ fn time(command: &mut Command) -> f64 {
     millis(started.elapsed())
 }
 
-fn resident(pid: i32) -> f64 {
+/// In MiB: resident now, the part of that which is its own, and resident at its peak.
+fn memory(pid: i32) -> [f64; 3] {
     let status = std::fs::read_to_string(format!("/proc/{pid}/status")).unwrap();
-    status.split("VmRSS:").nth(1).unwrap().split_whitespace().next().unwrap().parse::<f64>().unwrap() / 1024.0
+    let field = |name| status.split(name).nth(1).unwrap().split_whitespace().next().unwrap().parse::<f64>().unwrap();
+    ["VmRSS:", "RssAnon:", "VmHWM:"].map(|name| field(name) / 1024.0)
+}
+
+fn show_memory(name: &str, [resident, own, peak]: [f64; 3], target: u8) {
+    println!("{name}: {resident:.1} MiB resident (target {target}), {own:.1} of it its own; {peak:.1} at its peak");
 }
 
 fn cpu_nanos(pid: i32) -> f64 {
@@ -138,7 +145,13 @@ fn cpu_nanos(pid: i32) -> f64 {
 fn idle() {
     let (telegram, feishu, ntfy, receiver) = (Telegram::start(), Feishu::start(), Ntfy::start(), Receiver::start());
     feishu.tenant().ping_seconds = Some(120);
-    let rig = Rig::serving(&[telegram.config(), feishu.config(), ntfy.config(), receiver.config("all", "")].concat());
+    let mut rig = Rig::new("");
+    let tls = Tls::new(&rig);
+    let config = [telegram.config(), feishu.config(), ntfy.config(), receiver.config("all", "")].concat();
+    let urls = [&telegram.url, &feishu.url, &ntfy.url, &receiver.url];
+    rig.configure(&urls.iter().fold(config, |config, url| tls.wrap(&config, url)));
+    tls.trust_in(&mut rig);
+    rig.start();
     let pid = rig.with_service(Run::pid);
     let hook = rig.ask_bash("shop", "cargo test");
     telegram.press(&telegram.open_card("cargo test"), "Allow");
@@ -150,7 +163,8 @@ fn idle() {
     let before = cpu_nanos(pid);
     std::thread::sleep(IDLE_FOR);
     let share = (cpu_nanos(pid) - before) / IDLE_FOR.as_nanos() as f64;
-    println!("idle service: {:.1} MiB resident (target 15), {:.3}% CPU (target 0.1)", resident(pid), share * 100.0);
+    show_memory("idle service", memory(pid), 15);
+    println!("idle service: {:.3}% CPU (target 0.1)", share * 100.0);
 }
 
 fn main() {
@@ -162,12 +176,14 @@ fn main() {
         samples[ROUNDS / 2]
     };
     let (cat, python) = (median(0, 4), median(0, 5));
-    println!("cat {cat:.2} ms, python {python:.1} ms, a waiting hook {:.1} MiB resident (target 4)\n", median(0, 6));
+    println!("cat {cat:.2} ms, python {python:.1} ms\n");
     println!("| Measure | Median | Ratio | Target | Growth at scale (target 1.5) |\n|---|---|---|---|---|");
     for (index, (name, against, target)) in MEASURES.into_iter().enumerate() {
         let (small, large, base) = (median(0, index), median(1, index), if against == "cat" { cat } else { python });
         println!("| {name} | {small:.2} ms | {:.2} × {against} | {target:.2} | {:.2} |", small / base, large / small);
     }
+    println!();
+    show_memory("a waiting hook", [6, 7, 8].map(|measure| median(0, measure)), 4);
     drop(stages);
     idle();
 }

@@ -4,7 +4,7 @@ set -euo pipefail
 
 packages=(build-essential cmake libclang-dev tmux git ca-certificates curl)
 if [ "${1:-build}" = test ]; then
-  packages+=(systemd shellcheck python3-venv ffmpeg espeak-ng pocketsphinx-testdata libfaketime chromium fonts-noto-color-emoji)
+  packages+=(systemd openssl shellcheck python3-venv ffmpeg espeak-ng pocketsphinx-testdata libfaketime chromium fonts-noto-color-emoji)
   command -v npm >/dev/null || packages+=(nodejs npm)
 fi
 

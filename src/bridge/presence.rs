@@ -71,6 +71,7 @@ impl Bridge {
             };
             session.map_or(Ok(None), |id| db.session(&id))
         })?;
+        let session = session.filter(|session| !session.origin.pane.as_ref().is_some_and(tmux::is_detached));
         let hold = if let Some(session) = &session { self.at_desk(session).await } else { None };
         self.work(|work| {
             work.db.clear_timer(id)?;

@@ -4,7 +4,7 @@ use super::{
     calls::Call,
     protocol::{Answer, HEARTBEAT, Hello, line},
 };
-use crate::config::Paths;
+use crate::{config::Paths, terminal::memory};
 use anyhow::{Context, Result, anyhow, bail};
 use serde_json::Value;
 use socket2::{Domain, SockAddr, Socket, Type};
@@ -68,6 +68,7 @@ pub fn submit(paths: &Paths, hello: &Hello, payload: &[u8], still_wanted: impl F
                         give_up_at = Some(Instant::now() + if urgent { RECONNECT_FOR_URGENT } else { RECONNECT_FOR });
                         // This fails on macOS once the service has answered and closed, which does no harm.
                         let _ = connection.0.get_ref().set_read_timeout(Some(HEARTBEAT * 2));
+                        memory::release_code();
                     }
                 }
             }

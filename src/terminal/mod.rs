@@ -2,6 +2,7 @@
 
 pub mod git;
 pub mod job;
+pub mod memory;
 pub mod process;
 mod screen;
 pub mod tmux;

@@ -3,7 +3,7 @@
 use super::Screen;
 use crate::model::{Pane, random_id};
 use anyhow::{Context, Result, bail};
-use std::{path::Path, time::Duration};
+use std::{os::unix::fs::MetadataExt, path::Path, time::Duration};
 use tmux_interface::{
     CapturePane, CopyMode, DisplayMessage, ListClients, LoadBuffer, NewSession, NewWindow, PasteBuffer, SendKeys, Tmux,
     TmuxCommand,
@@ -62,6 +62,11 @@ pub async fn paste(pane: &Pane, text: &str) -> Result<()> {
 pub async fn press(pane: &Pane, key: &str) -> Result<()> {
     let leave = CopyMode::new().cancel().target_pane(&pane.id).build();
     run(&pane.socket, vec![leave, SendKeys::new().target_pane(&pane.id).key(key).build()], None).await.map(drop)
+}
+
+/// tmux keeps its socket executable while any client is attached, which is far cheaper to look at than asking it.
+pub fn is_detached(pane: &Pane) -> bool {
+    pane.socket.metadata().is_ok_and(|socket| socket.mode() & 0o100 == 0)
 }
 
 /// How long since a key was pressed in a client that shows the pane. None when no client shows it.

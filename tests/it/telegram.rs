@@ -208,3 +208,17 @@ fn socks_proxy(target: String) -> String {
     });
     url
 }
+
+#[test]
+fn https_works_only_with_a_certificate_that_is_trusted() {
+    let (phone, mut rig) = (Telegram::start(), Rig::new(""));
+    let tls = Tls::new(&rig);
+    rig.configure(&tls.wrap(&phone.config(), &phone.url));
+    assert_has(&rig.run(&["doctor"]).out, &["cannot reach Telegram", "certificate"]);
+
+    tls.trust_in(&mut rig);
+    rig.start();
+    let hook = rig.ask_bash("shop", "cargo test");
+    phone.press(&phone.open_card("cargo test"), "Allow");
+    assert_eq!(hook.decision()["behavior"], "allow");
+}

@@ -13,6 +13,7 @@ pub mod phone;
 pub mod receiver;
 pub mod rig;
 pub mod telegram;
+mod tls;
 
 pub use api::Api;
 pub use desk::Desk;
@@ -24,6 +25,7 @@ pub use receiver::Receiver;
 pub use rig::{Rig, Run};
 pub use serde_json::{Value, json};
 pub use telegram::Telegram;
+pub use tls::Tls;
 
 use std::{
     path::PathBuf,
