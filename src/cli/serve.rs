@@ -8,7 +8,7 @@ use crate::{
     ipc::{self, calls::Call},
     model::{Actor, Card},
     store::Store,
-    terminal::process,
+    terminal::{memory, process},
     web, webhooks,
 };
 use anyhow::{Context, Result, bail};
@@ -77,6 +77,7 @@ async fn serve(bridge: Arc<Bridge>) -> Result<()> {
     }
     announce(&bridge).await;
     let _ = sd_notify::notify(&[NotifyState::Ready]);
+    memory::release_code();
 
     loop {
         tokio::select! {

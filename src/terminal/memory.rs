@@ -1,4 +1,4 @@
-//! Keeping a process that only waits small.
+//! Keeping a process that mostly waits small.
 
 /// Unmaps the code and constants that starting up touched. They stay in the page cache for as long as the kernel has
 /// room, and come back when they are next used.
