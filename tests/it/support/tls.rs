@@ -24,6 +24,7 @@ impl Tls {
         let certificate = Run::start(rig.command("openssl").args(request.split(' ')), b"").end().ok();
         let chain = vec![CertificateDer::from_pem_slice(certificate.as_bytes()).unwrap()];
         let key = PrivateKeyDer::from_pem_file(rig.path("project/key.pem")).unwrap();
+        #[expect(deprecated, reason = "ring has no post-quantum key exchange, but it is what the client uses")]
         let config = ServerConfig::builder_with_provider(ring::default_provider().into());
         let config = config.with_safe_default_protocol_versions().unwrap().with_no_client_auth();
         let config = config.with_single_cert(chain, key).unwrap();
