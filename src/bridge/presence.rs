@@ -71,7 +71,8 @@ impl Bridge {
             };
             session.map_or(Ok(None), |id| db.session(&id))
         })?;
-        let session = session.filter(|session| !session.origin.pane.as_ref().is_some_and(tmux::is_detached));
+        // A guess will do here, where a wrong one only sends an alert sooner.
+        let session = session.filter(|session| !session.origin.pane.as_ref().is_some_and(tmux::looks_detached));
         let hold = if let Some(session) = &session { self.at_desk(session).await } else { None };
         self.work(|work| {
             work.db.clear_timer(id)?;

@@ -65,7 +65,8 @@ pub async fn press(pane: &Pane, key: &str) -> Result<()> {
 }
 
 /// tmux keeps its socket executable while any client is attached, which is far cheaper to look at than asking it.
-pub fn is_detached(pane: &Pane) -> bool {
+/// A chmod can make it wrongly true, so nothing that guards typing may rely on it.
+pub fn looks_detached(pane: &Pane) -> bool {
     pane.socket.metadata().is_ok_and(|socket| socket.mode() & 0o100 == 0)
 }
 
