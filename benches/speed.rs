@@ -4,10 +4,13 @@
 #[path = "../tests/it/support/mod.rs"]
 mod support;
 
+mod measure;
+
+use measure::*;
 use std::{
     fs::File,
     process::{Command, Stdio},
-    time::{Duration, Instant},
+    time::Duration,
 };
 use support::{rig::HAILER, *};
 
@@ -15,17 +18,20 @@ const ROUNDS: usize = 150;
 const IDLE_FOR: Duration = Duration::from_secs(60);
 const MEASURES: [(&str, &str, f64); 4] = [
     ("hook, whole process", "cat", 3.0),
-    ("hook started to card received", "python", 0.5),
-    ("the same, with a tmux client attached", "python", 0.5),
+    ("hook started to card received", "python", 1.0),
+    ("the same, with a tmux client attached", "python", 1.0),
     ("press to hook exit", "python", 1.0 / 3.0),
 ];
+
+/// The variables by which a hook knows its pane, and the agent in it.
+type Place = [(&'static str, String); 3];
 
 struct Stage {
     phone: Telegram,
     desk: Desk,
     agents: Vec<Run>,
     /// On a tmux server that nobody is attached to, and on one whose client shows another session.
-    panes: [[String; 2]; 2],
+    panes: [Place; 2],
     _attended: Desk,
 }
 
@@ -38,7 +44,11 @@ impl Stage {
         let agents = (0..sessions).map(|_| Run::start(desk.rig.command("sleep").arg("3600"), b"")).collect();
         let attended = Desk::prepare("");
         attended.shell().attach();
-        let place = |desk: &Desk| [format!("{},1,0", desk.rig.path("tmux.sock").display()), desk.shell().id];
+        let place = |desk: &Desk| {
+            let (server, pane) = (format!("{},1,0", desk.rig.path("tmux.sock").display()), desk.shell());
+            let shell = pane.tmux("display-message", &["-p", "#{pane_pid}"]).trim().into();
+            [("TMUX", server), ("CLAUDE_PID", shell), ("TMUX_PANE", pane.id)]
+        };
         let stage = Self { panes: [&desk, &attended].map(place), phone, desk, agents, _attended: attended };
         for session in 0..sessions {
             time(&mut stage.hook(session, "Stop", json!({ "last_assistant_message": "The tests pass." })));
@@ -80,9 +90,9 @@ impl Stage {
     }
 
     /// From the hook's start to its card, from the press to its exit, and its memory in between.
-    fn ask(&self, tag: &str, [server, pane]: &[String; 2]) -> [f64; 5] {
+    fn ask(&self, tag: &str, place: &Place) -> [f64; 5] {
         let mut command = self.hook(0, "PermissionRequest", bash(tag));
-        command.env("TMUX", server).env("TMUX_PANE", pane);
+        command.envs(place.clone());
         let started = pause();
         let mut hook = command.spawn().unwrap();
         pause();
@@ -109,37 +119,14 @@ fn bash(tag: &str) -> Value {
     json!({ "tool_name": "Bash", "tool_input": { "command": format!("cargo test {tag}"), "description": "Run the tests" } })
 }
 
-fn millis(span: Duration) -> f64 {
-    span.as_secs_f64() * 1000.0
-}
-
-/// Lets the last step's aftermath finish, so that it is not charged to the next.
-fn pause() -> Instant {
-    std::thread::sleep(Duration::from_millis(25));
-    Instant::now()
-}
-
 fn time(command: &mut Command) -> f64 {
     let started = pause();
     assert!(command.status().unwrap().success());
     millis(started.elapsed())
 }
 
-/// In MiB: resident now, the part of that which is its own, and resident at its peak.
-fn memory(pid: i32) -> [f64; 3] {
-    let status = std::fs::read_to_string(format!("/proc/{pid}/status")).unwrap();
-    let field = |name| status.split(name).nth(1).unwrap().split_whitespace().next().unwrap().parse::<f64>().unwrap();
-    ["VmRSS:", "RssAnon:", "VmHWM:"].map(|name| field(name) / 1024.0)
-}
-
 fn show_memory(name: &str, [resident, own, peak]: [f64; 3], target: u8) {
-    println!("{name}: {resident:.1} MiB resident (target {target}), {own:.1} of it its own; {peak:.1} at its peak");
-}
-
-fn cpu_nanos(pid: i32) -> f64 {
-    let threads = std::fs::read_dir(format!("/proc/{pid}/task")).unwrap().flatten();
-    let stats = threads.filter_map(|thread| std::fs::read_to_string(thread.path().join("schedstat")).ok());
-    stats.map(|stat| stat.split(' ').next().unwrap().parse::<f64>().unwrap()).sum()
+    println!("{name}: {own:.1} MiB of its own (target {target}), {resident:.1} resident, {peak:.1} at its peak");
 }
 
 fn idle() {
@@ -163,7 +150,7 @@ fn idle() {
     let before = cpu_nanos(pid);
     std::thread::sleep(IDLE_FOR);
     let share = (cpu_nanos(pid) - before) / IDLE_FOR.as_nanos() as f64;
-    show_memory("idle service", memory(pid), 15);
+    show_memory("idle service", memory(pid), 5);
     println!("idle service: {:.3}% CPU (target 0.1)", share * 100.0);
 }
 
@@ -183,7 +170,7 @@ fn main() {
         println!("| {name} | {small:.2} ms | {:.2} × {against} | {target:.2} | {:.2} |", small / base, large / small);
     }
     println!();
-    show_memory("a waiting hook", [6, 7, 8].map(|measure| median(0, measure)), 4);
+    show_memory("a waiting hook", [6, 7, 8].map(|measure| median(0, measure)), 1);
     drop(stages);
     idle();
 }

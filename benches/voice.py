@@ -58,7 +58,7 @@ def main(hailer: str, home: Path) -> None:
     model = TOOLS / "ggml-base.bin"
     (home / "config.toml").write_text(f'[voice]\nmodel = "{model}"\nlanguage = "en"\nthreads = {THREADS}\n')
     cpp = Model(str(model), n_threads=THREADS, redirect_whispercpp_logs_to=os.devnull, print_progress=False)
-    faster = WhisperModel(str(TOOLS / "whisper-ct2"), compute_type="int8", cpu_threads=THREADS, local_files_only=True)
+    faster = WhisperModel(str(TOOLS / "ct2-base"), compute_type="int8", cpu_threads=THREADS, local_files_only=True)
 
     def with_cpp(samples: Any) -> str:
         window = min(1500, max(512, -(-len(samples) // 320) + 128))

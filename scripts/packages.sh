@@ -1,12 +1,17 @@
 #!/usr/bin/env bash
-# Installs the system packages that are missing. Usage: packages.sh build|test
+# Installs the system packages that are missing. Usage: packages.sh build|test|dist|dist-test|system-test
 set -euo pipefail
 
 packages=(build-essential cmake libclang-dev tmux git ca-certificates curl)
 if [ "${1:-build}" = test ]; then
-  packages+=(systemd openssl shellcheck python3-venv ffmpeg espeak-ng pocketsphinx-testdata libfaketime chromium fonts-noto-color-emoji)
+  packages+=(systemd openssl shellcheck python3-venv ffmpeg espeak-ng pocketsphinx-testdata libfaketime oathtool chromium fonts-noto-color-emoji fonts-wqy-microhei)
   command -v npm >/dev/null || packages+=(nodejs npm)
 fi
+case "${1:-build}" in
+  dist) packages+=(python3-venv dpkg-dev) ;;
+  dist-test) packages+=(lintian) ;;
+  system-test) packages+=(qemu-system-x86 mmdebstrap genext2fs e2fsprogs uidmap debian-archive-keyring) ;;
+esac
 
 if command -v apt-get >/dev/null; then
   missing=()

@@ -18,4 +18,17 @@ if ! cmp -s tests/tools/requirements.txt "$tools/requirements.done"; then
   cp tests/tools/requirements.txt "$tools/requirements.done"
 fi
 
+# Unpacked, not installed: the package would start a server of its own.
+if [ ! -x "$tools/debian/usr/sbin/nats-server" ]; then
+  mkdir -p "$tools/debian"
+  (
+    cd "$tools/debian"
+    if ! apt-get download -qq nats-server 2>/dev/null; then
+      if [ "$(id -u)" = 0 ]; then apt-get update -qq; else sudo apt-get update -qq; fi
+      apt-get download -qq nats-server
+    fi
+    dpkg-deb -x nats-server_*.deb .
+  )
+fi
+
 scripts/test-model.sh

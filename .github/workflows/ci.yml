@@ -10,8 +10,6 @@ permissions:
   contents: read
 
 env:
-  # Otherwise Whisper is compiled with -march=native, and runs only on CPUs like the builder's.
-  GGML_NATIVE: "OFF"
   RUSTUP_TOOLCHAIN: "1.95"
 
 jobs:
@@ -30,23 +28,21 @@ jobs:
   build:
     strategy:
       matrix:
+        # The packages need a C library no older than the builder's.
         include:
           - { os: ubuntu-22.04, name: x86_64-linux }
           - { os: ubuntu-22.04-arm, name: aarch64-linux }
-          - { os: macos-14, name: aarch64-macos }
+          - { os: macos-15, name: aarch64-macos }
     runs-on: ${{ matrix.os }}
     steps:
       - uses: actions/checkout@v4
       - run: rustup toolchain install 1.95 --profile minimal
-      - if: runner.os == 'Linux'
-        run: scripts/packages.sh build
-      - run: cargo build --release --locked
-      - run: target/release/hailer --version
-      - run: tar -czf hailer-${{ matrix.name }}.tar.gz -C target/release hailer
+      - run: make dist
+      - run: tar -xzf target/dist/*.tar.gz --strip-components=1 -C "$RUNNER_TEMP" && "$RUNNER_TEMP/bin/hailer" --version
       - uses: actions/upload-artifact@v4
         with:
           name: ${{ matrix.name }}
-          path: "*.tar.gz"
+          path: target/dist/hailer*
 
   release:
     if: github.ref_type == 'tag'
@@ -58,7 +54,7 @@ jobs:
       - uses: actions/download-artifact@v4
         with:
           merge-multiple: true
-      - run: sha256sum ./*.tar.gz > SHA256SUMS
-      - run: gh release create "$GITHUB_REF_NAME" --repo "$GITHUB_REPOSITORY" --generate-notes ./*.tar.gz SHA256SUMS
+      - run: sha256sum hailer* > SHA256SUMS
+      - run: gh release create "$GITHUB_REF_NAME" --repo "$GITHUB_REPOSITORY" --generate-notes hailer* SHA256SUMS
         env:
           GH_TOKEN: ${{ github.token }}

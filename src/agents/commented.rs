@@ -39,3 +39,20 @@ pub fn with_hooks(source: &str, hooks: Option<&Value>) -> Option<String> {
     }
     Some(tree.to_string())
 }
+
+/// The source with the entry `name` of the object at `keys` set, or removed. All else stays as it was written.
+pub fn with_entry(source: &str, keys: &[String], name: &str, entry: Option<&Value>) -> Option<String> {
+    let tree = tree(source)?;
+    let (last, outer) = keys.split_last()?;
+    let outer =
+        outer.iter().try_fold(tree.object_value_or_create()?, |object, key| object.object_value_or_create(key))?;
+    let list = outer.object_value_or_create(last)?;
+    match (list.get(name), entry) {
+        (Some(old), Some(entry)) => old.set_value(input(entry)),
+        (Some(_), None) if list.properties().len() == 1 => outer.get(last)?.remove(),
+        (Some(old), None) => old.remove(),
+        (None, Some(entry)) => _ = list.append(name, input(entry)),
+        (None, None) => {}
+    }
+    Some(tree.to_string())
+}

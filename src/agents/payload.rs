@@ -1,59 +1,90 @@
 //! The parts of a hook payload that all agents write alike.
 
-use crate::model::{Act, Signal, Subagent, ToolCall, What};
-use anyhow::{Context, Result};
+use super::lenient::{lenient, read};
+use crate::model::{Signal, Subagent, What};
+use anyhow::{Context, Result, bail};
+use serde::{Deserialize, Serialize, Serializer, de::DeserializeOwned};
 use serde_json::Value;
 use sha2::{Digest, Sha256};
-use std::path::PathBuf;
+use std::{collections::BTreeMap, path::PathBuf};
 
-/// Read field by field: one that is missing, null or of a new type never spoils the event.
-pub struct Payload(pub Value);
+/// Whose event it is.
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct Header {
+    #[serde(deserialize_with = "lenient")]
+    pub session_id: String,
+    #[serde(deserialize_with = "lenient")]
+    pub cwd: String,
+    #[serde(deserialize_with = "lenient")]
+    transcript_path: String,
+    #[serde(deserialize_with = "lenient")]
+    agent_id: String,
+    #[serde(deserialize_with = "lenient")]
+    agent_type: String,
+}
 
-pub fn text_of(value: &Value) -> String {
-    value.as_str().unwrap_or_default().to_owned()
+impl Header {
+    pub fn signal(self, what: What) -> Result<Signal> {
+        if self.session_id.is_empty() && !matches!(what, What::Other) {
+            bail!("the payload has no session_id");
+        }
+        Ok(self.signal_of_process(what))
+    }
+
+    /// For an event that may name no conversation.
+    pub fn signal_of_process(self, what: What) -> Signal {
+        Signal {
+            conversation: self.session_id,
+            cwd: self.cwd.into(),
+            transcript_path: given(self.transcript_path).map(PathBuf::from),
+            subagent: given(self.agent_id).map(|id| Subagent { id, kind: self.agent_type }),
+            what,
+        }
+    }
+}
+
+fn given(text: String) -> Option<String> {
+    if text.is_empty() { None } else { Some(text) }
+}
+
+/// The header and the agent's own fields. They are read in turn, since `#[serde(flatten)]` would buffer the input.
+pub fn parse<T: DeserializeOwned + Default>(bytes: &[u8]) -> Result<(Header, T)> {
+    let payload = parse_json(bytes)?;
+    let header = read(&payload);
+    Ok((header, read(payload)))
+}
+
+pub fn parse_json(bytes: &[u8]) -> Result<Value> {
+    let parsed = serde_json::from_slice(bytes).or_else(|_| serde_json::from_str(&without_lone_surrogates(bytes)));
+    parsed.context("the payload is not JSON")
 }
 
 pub fn items(value: &Value) -> impl Iterator<Item = &Value> {
     value.as_array().into_iter().flatten()
 }
 
-impl Payload {
-    pub fn parse(bytes: &[u8]) -> Result<Self> {
-        let parsed = serde_json::from_slice(bytes).or_else(|_| serde_json::from_str(&without_lone_surrogates(bytes)));
-        Ok(Self(parsed.context("the payload is not JSON")?))
-    }
-
-    pub fn text(&self, key: &str) -> String {
-        text_of(&self.0[key])
-    }
-
-    pub fn event(&self) -> &str {
-        self.0["hook_event_name"].as_str().unwrap_or_default()
-    }
-
-    /// The call in `tool_name` and `tool_input`. Calls are told apart by `identity`.
-    pub fn call(&self, act: Act, identity: &Value) -> ToolCall {
-        tool_call(self.text("tool_name"), self.0["tool_input"].clone(), act, identity)
-    }
-
-    pub fn signal(&self, what: What) -> Result<Signal> {
-        let given = |key| Some(self.text(key)).filter(|text| !text.is_empty());
-        let conversation = given("session_id").or_else(|| matches!(what, What::Other).then(String::new));
-        Ok(Signal {
-            conversation: conversation.context("the payload has no session_id")?,
-            cwd: self.text("cwd").into(),
-            transcript_path: given("transcript_path").map(PathBuf::from),
-            subagent: given("agent_id").map(|id| Subagent { id, kind: self.text("agent_type") }),
-            what,
-        })
-    }
+/// The key of a call to that tool. Its calls are told apart by `identity`.
+pub fn call_key(name: &str, identity: &Value) -> String {
+    let mut hash = Sha256::new_with_prefix(format!("{name} "));
+    // Writing to a hash cannot fail.
+    let _ = serde_json::to_writer(&mut hash, &Sorted(identity));
+    hex::encode(&hash.finalize()[..12])
 }
 
-pub fn tool_call(name: String, input: Value, act: Act, identity: &Value) -> ToolCall {
-    let mut identity = identity.clone();
-    identity.sort_all_objects();
-    let key = hex::encode(&Sha256::digest(format!("{name} {identity}"))[..12]);
-    ToolCall { name, input, act, key }
+/// Writes a value with its keys in order, without making a copy of it.
+struct Sorted<'a>(&'a Value);
+
+impl Serialize for Sorted<'_> {
+    fn serialize<S: Serializer>(&self, output: S) -> Result<S::Ok, S::Error> {
+        match self.0 {
+            Value::Array(items) => output.collect_seq(items.iter().map(Sorted)),
+            Value::Object(fields) => {
+                fields.iter().map(|(key, value)| (key, Sorted(value))).collect::<BTreeMap<_, _>>().serialize(output)
+            }
+            other => other.serialize(output),
+        }
+    }
 }
 
 /// JavaScript writes half an emoji as `\ud83d` when it cuts a string, and no Rust string can hold that.
@@ -65,14 +96,4 @@ fn without_lone_surrogates(bytes: &[u8]) -> String {
         return text.into_owned();
     }
     regex::Regex::new(escapes).expect("a valid pattern").replace_all(&text, mend).into_owned()
-}
-
-pub fn pre_tool_use_refusal(reason: &str) -> String {
-    let output = serde_json::json!({ "hookEventName": "PreToolUse", "permissionDecision": "deny", "permissionDecisionReason": reason });
-    serde_json::json!({ "hookSpecificOutput": output }).to_string()
-}
-
-pub fn permission_answer(decision: &Value) -> String {
-    serde_json::json!({ "hookSpecificOutput": { "hookEventName": "PermissionRequest", "decision": decision } })
-        .to_string()
 }

@@ -1,7 +1,10 @@
 //! An OpenAI-compatible model that drafts and summarises. All that it is sent is masked, and nothing that it
 //! answers is trusted.
 
+pub mod drafts;
+pub mod notes;
 mod prompts;
+pub mod routing;
 
 pub use prompts::Summary;
 

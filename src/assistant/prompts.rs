@@ -15,7 +15,7 @@ const SUMMARISE: &str = "Summarise the following session with a coding agent. It
 
 const SUGGESTION_LIMIT: usize = 200;
 
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(default)]
 pub struct Summary {
     pub line: String,

@@ -11,16 +11,32 @@ struct State {
     web_url: Option<String>,
 }
 
+/// What reading the whole database found, and until when that is trusted.
+#[derive(Clone)]
+pub(super) struct Soundness {
+    pub damage: Option<String>,
+    pub until: tokio::time::Instant,
+}
+
 #[derive(Default)]
-pub struct Health(Mutex<State>);
+pub struct Health {
+    state: Mutex<State>,
+    /// Locked during a check, so that only one runs at a time.
+    pub(super) soundness: tokio::sync::Mutex<Option<Soundness>>,
+    /// Signals a reason to check the database.
+    pub(super) doubt: tokio::sync::Notify,
+}
 
 impl Health {
     fn state(&self) -> MutexGuard<'_, State> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Logged when it is news, so a long outage is one line.
     pub fn trouble(&self, part: &str, why: String) {
+        if part == "database" {
+            self.doubt.notify_one();
+        }
         if self.state().troubles.insert(part.into(), why.clone()).as_ref() != Some(&why) {
             tracing::warn!("{part}: {why}");
         }
@@ -35,6 +51,7 @@ impl Health {
     /// After a reload, whatever still holds will say so again.
     pub fn forget(&self) {
         *self.state() = State::default();
+        self.doubt.notify_one();
     }
 
     pub fn all(&self) -> BTreeMap<String, String> {

@@ -1,55 +1,29 @@
 //! What each event and each reply causes.
 //!
-//! [`Work`] is one transaction: a state change, its event and its outbox rows commit together. The async workers
-//! on [`Bridge`] look at the outside world and then do their part through `Work`.
+//! [`Work`] is one transaction: a state change, its event and its outbox rows commit together. A function that takes a
+//! [`Bridge`] looks at the outside world, and then does its part through a `Work`. Each folder's `mod.rs` lists what
+//! others may call.
 
-mod announce;
-mod backlog;
-mod control;
-mod controls;
-pub mod endpoints;
-mod files;
-mod follow;
-mod guard;
+pub mod alerts;
+pub mod desk;
+pub mod events;
 mod health;
-mod history;
-mod keys;
-mod launch;
-mod log;
-mod messages;
-mod presence;
-mod presses;
-mod progress;
-mod project;
-mod questions;
-mod ranking;
-mod replies;
-mod request_card;
-mod requests;
-mod rules;
-mod screen;
-mod sessions;
-mod signals;
-mod tail;
-mod tally;
-mod turns;
-mod typist;
-mod upkeep;
+pub mod hooks;
+pub mod machines;
+pub mod presses;
+mod reloads;
+pub mod replies;
+pub mod requests;
+pub mod sessions;
+pub mod upkeep;
 pub mod views;
 
-pub use control::KEYS;
-pub use health::Health;
-pub use history::RECENT_BYTES;
-pub use launch::Start;
-pub use presses::BUTTON_LANE;
-pub use ranking::{Waiting, asks};
-pub use screen::Snapshot;
-pub use signals::Heard;
-pub use turns::Ending;
-
 use crate::{
-    config::{Config, Paths},
+    config::{Config, Paths, say},
+    model::{Action, Effect, Refusal, Session},
     store::{Db, Store},
+    terminal,
+    watch::FileWatcher,
 };
 use anyhow::Result;
 use std::{
@@ -62,18 +36,26 @@ use tokio::task::JoinSet;
 pub struct Bridge {
     pub store: Store,
     pub paths: Paths,
-    pub health: Health,
+    pub health: health::Health,
+    pub files: FileWatcher,
+    pub reloads: reloads::Reloads,
+    pub links: machines::Links,
     config: RwLock<Arc<Config>>,
-    keyboards: typist::Keyboards,
-    listeners: typist::Listeners,
-    tallies: tally::Tallies,
+    floods: alerts::Floods,
+    keyboards: replies::Keyboards,
+    listeners: replies::Listeners,
+    tallies: sessions::Tallies,
+    observers: sessions::Observers,
+    panes: hooks::CheckedPanes,
     under_way: tokio::sync::RwLock<()>,
 }
 
 pub struct Work<'a> {
     pub db: &'a Db<'a>,
     pub config: &'a Config,
-    tallies: &'a tally::Tallies,
+    pub links: &'a machines::Links,
+    tallies: &'a sessions::Tallies,
+    observers: &'a sessions::Observers,
 }
 
 /// How long a worker rests after the database refused it.
@@ -86,10 +68,16 @@ impl Bridge {
             store,
             paths,
             config,
-            health: Health::default(),
+            health: Default::default(),
+            floods: Default::default(),
             keyboards: Default::default(),
             listeners: Default::default(),
             tallies: Default::default(),
+            files: Default::default(),
+            reloads: Default::default(),
+            links: Default::default(),
+            observers: Default::default(),
+            panes: Default::default(),
             under_way: Default::default(),
         })
     }
@@ -105,16 +93,20 @@ impl Bridge {
     /// Like [`Self::work`], for a step that changes nothing.
     pub fn look<T>(&self, query: impl FnOnce(&Work) -> Result<T>) -> Result<T> {
         let config = self.config();
-        self.store.read(|db| query(&Work { db, config: &config, tallies: &self.tallies }))
+        self.store.read(|db| query(&self.at_work(db, &config)))
     }
 
-    pub fn session(&self, name: &str) -> Result<crate::model::Session> {
+    fn at_work<'a>(&'a self, db: &'a Db<'a>, config: &'a Config) -> Work<'a> {
+        Work { db, config, links: &self.links, tallies: &self.tallies, observers: &self.observers }
+    }
+
+    pub fn session(&self, name: &str) -> Result<Session> {
         self.look(|work| work.session_called(name))
     }
 
     pub fn work<T>(&self, change: impl FnOnce(&Work) -> Result<T>) -> Result<T> {
         let config = self.config();
-        let result = self.store.write(|db| change(&Work { db, config: &config, tallies: &self.tallies }));
+        let result = self.store.write(|db| change(&self.at_work(db, &config)));
         match &result {
             Err(error) if is_storage_fault(error) => self.health.trouble("database", format!("{error:#}")),
             Err(_) => {}
@@ -131,14 +123,6 @@ impl Bridge {
     /// No new such step starts while the returned guard lives.
     pub async fn finish_what_is_under_way(&self, limit: Duration) -> Option<impl Drop> {
         tokio::time::timeout(limit, self.under_way.write()).await.ok()
-    }
-
-    /// Starts the bridge's own workers.
-    pub fn spawn_workers(self: &Arc<Self>, workers: &mut JoinSet<()>) {
-        workers.spawn(self.clone().follow_requests());
-        workers.spawn(self.clone().deliver_replies());
-        workers.spawn(self.clone().keep_up());
-        workers.spawn(self.clone().run_timers());
     }
 
     /// Keeps one task running for each key that `list` gives, and lists again whenever `topic` changes.
@@ -174,6 +158,24 @@ impl Bridge {
     }
 }
 
+impl Work<'_> {
+    /// On a hub, it may be a member's.
+    pub fn session_called(&self, name: &str) -> Result<Session> {
+        machines::find(self, name)?
+            .ok_or_else(|| Refusal::Unknown(say!(self.config, "no_such_session", name = name)).into())
+    }
+
+    pub fn host(&self) -> String {
+        let given = self.config.member().map(|section| section.name.clone());
+        given.or_else(|| self.config.host.clone()).unwrap_or_else(terminal::host_name)
+    }
+
+    /// With the label of the template `key`.
+    fn button(&self, key: &str, verb: Effect) -> Action {
+        Action::new(say!(self.config, key), verb)
+    }
+}
+
 /// For workers that must outlive a failure: says so in the log, and rests before the next try.
 pub async fn survive(result: Result<()>) {
     if let Err(error) = result {
@@ -185,4 +187,15 @@ pub async fn survive(result: Result<()>) {
 /// Worth trying again. Any other error is a refusal, worded for the owner.
 pub fn is_storage_fault(error: &anyhow::Error) -> bool {
     error.chain().any(|cause| cause.is::<rusqlite::Error>())
+}
+
+/// Starts the bridge's own workers.
+pub fn spawn_workers(bridge: &Arc<Bridge>, workers: &mut JoinSet<()>) {
+    workers.spawn(requests::watch_requests(bridge.clone()));
+    workers.spawn(replies::deliver(bridge.clone()));
+    workers.spawn(sessions::observe_all(bridge.clone()));
+    workers.spawn(sessions::watch_openings(bridge.clone()));
+    workers.spawn(sessions::keep_reaping(bridge.clone()));
+    workers.spawn(upkeep::keep_up(bridge.clone()));
+    workers.spawn(alerts::run_timers(bridge.clone()));
 }

@@ -1,7 +1,7 @@
 //! Desktop notifications, from the event log.
 
 use crate::{
-    bridge::Bridge,
+    bridge::{Bridge, events, views::Happening},
     config::Desktop,
     model::{Event, text},
     program,
@@ -15,7 +15,7 @@ const OSASCRIPT: &[&str] =
     &["osascript", "-e", "on run a\ndisplay notification (item 2 of a) with title (item 1 of a)\nend run", "--"];
 
 pub async fn notify(bridge: Arc<Bridge>, section: Desktop) {
-    let mut events = bridge.tail_of(&["request.opened", "session.waiting", "session.failed"]);
+    let mut events = events::tail_of(&bridge, &["request.opened", "session.waiting", "session.failed"]);
     loop {
         let event = events.next().await;
         match show(&bridge, &section, &event).await {
@@ -27,9 +27,12 @@ pub async fn notify(bridge: Arc<Bridge>, section: Desktop) {
 
 async fn show(bridge: &Bridge, section: &Desktop, event: &Event) -> Result<()> {
     let card = bridge.store.read(|db| {
-        let card = match event.data["request"]["id"].as_str() {
-            Some(request) => db.request(request)?.map(|request| request.card),
-            None => db.session(event.data["session"]["id"].as_str().unwrap_or_default())?.and_then(|one| one.wait_card),
+        let card = match Happening::of(event) {
+            Some(Happening::Opened { request, .. }) => db.request(&request.id)?.map(|request| request.card),
+            Some(Happening::Waiting(wait) | Happening::Failed(wait)) => {
+                db.session(&wait.session.id)?.and_then(|one| one.wait_card)
+            }
+            _ => None,
         };
         card.map_or(Ok(None), |card| db.card(card))
     })?;

@@ -2,11 +2,12 @@
 
 use super::{Channel, SendError};
 use crate::{
-    bridge::Bridge,
+    bridge::{Bridge, replies},
     config::say,
     model::{Media, Message},
     net::Backoff,
-    voice::{self, Fault},
+    voice,
+    voice::Fault,
 };
 use anyhow::{Result, anyhow, bail};
 
@@ -15,12 +16,12 @@ const TRIES: usize = 9;
 
 pub async fn resolve(bridge: &Bridge, channel: &dyn Channel, mut message: Message) -> Result<Message> {
     for media in std::mem::take(&mut message.media) {
-        let (path, is_image) = bridge.save_file(&media.name, &fetch(bridge, channel, &media).await?)?;
+        let (path, is_image) = replies::save_file(bridge, &media.name, &fetch(bridge, channel, &media).await?)?;
         if media.is_audio {
             let heard = hear(bridge, &path).await;
             let _ = std::fs::remove_file(path);
             message.text = format!("{}\n{}", message.text, heard?).trim().into();
-            message.spoken = true;
+            (message.spoken, message.plain) = (true, None);
             message.held |= bridge.config().voice.confirm;
         } else if is_image {
             message.images.push(path);
@@ -50,7 +51,7 @@ async fn fetch(bridge: &Bridge, channel: &dyn Channel, media: &Media) -> Result<
     }
 }
 
-async fn hear(bridge: &Bridge, file: &std::path::Path) -> Result<String> {
+pub async fn hear(bridge: &Bridge, file: &std::path::Path) -> Result<String> {
     let config = bridge.config();
     let mut sessions = bridge.store.read(|db| db.live_sessions())?;
     sessions.sort_by_key(|session| std::cmp::Reverse(session.seen_at));
@@ -65,4 +66,10 @@ async fn hear(bridge: &Bridge, file: &std::path::Path) -> Result<String> {
             Fault::Other(why) => say!(config, "voice_failed", why = why),
         })
     })
+}
+
+/// An audio file that comes with no words is taken for a recording of them. With words, it is what they are about.
+pub fn is_recording(name: &str, words: &str) -> bool {
+    let name = name.to_lowercase();
+    words.is_empty() && [".ogg", ".oga", ".opus", ".m4a", ".mp3", ".wav"].iter().any(|ending| name.ends_with(ending))
 }

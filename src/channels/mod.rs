@@ -4,27 +4,42 @@ mod commands;
 pub mod desktop;
 pub mod feishu;
 mod fit;
+#[cfg(any(test, fuzzing))]
+pub mod fuzz;
+mod hub;
 mod inbox;
 mod media;
 pub mod ntfy;
 mod outbox;
 mod pacer;
+pub mod push;
 mod rich;
 #[cfg(test)]
 mod samples;
 pub mod speech;
 pub mod telegram;
 
+pub use commands::{menu as command_menu, name_of as command_in};
+pub use media::hear;
+
 use crate::{
-    bridge::Bridge,
+    bridge::{Bridge, presses},
     config::{Config, say},
-    model::{Card, Media, Verb},
-    store::Copy,
+    model::{Card, CardId, Effect, Media, is_remote},
+    store::{Copy, Topic},
 };
 use anyhow::Result;
 use async_trait::async_trait;
 use std::{sync::Arc, time::Duration};
 use tokio::task::JoinSet;
+
+/// Marks, among a copy's parts, that attaching failed.
+const UNATTACHED: &str = "unattached";
+/// After so many failures, a card is tried without its attachment.
+const TRIES_WITH_FILE: u32 = 3;
+/// Telegram and Feishu take a larger picture only as a file.
+const PHOTO_LIMIT: usize = 10_000_000;
+const UPLOAD_UNDISTURBED: Duration = Duration::from_secs(2);
 
 #[async_trait]
 pub trait Channel: Send + Sync {
@@ -50,12 +65,18 @@ pub trait Channel: Send + Sync {
 
 #[derive(Debug, thiserror::Error)]
 pub enum SendError {
-    /// The card stays queued.
+    /// The card stays queued. With `after`, the whole channel waits that long.
     #[error("{why}")]
     Later { why: String, after: Option<Duration> },
     /// The service will never take it in this form.
     #[error("{0}")]
     Rejected(String),
+    /// The service said no, but not whether to this card or to all. It is given up on only if others go out.
+    #[error("{0}")]
+    Refused(String),
+    /// A card of several messages has stopped for this approval, and goes on after it.
+    #[error("an approval goes first")]
+    GaveWay(CardId),
 }
 
 impl SendError {
@@ -85,8 +106,8 @@ pub struct Parcel<'a> {
     copy: Copy,
 }
 
-impl Parcel<'_> {
-    fn token(&self, verb: &Verb) -> Result<String> {
+impl<'a> Parcel<'a> {
+    fn token(&self, verb: &Effect) -> Result<String> {
         self.bridge.store.write(|db| db.button_token(self.copy.card, &self.copy.channel, verb))
     }
 
@@ -137,13 +158,53 @@ impl Parcel<'_> {
         if let Some(thread) = store.read(|db| db.thread_of(channel, session))? {
             return Ok(Some(thread));
         }
-        let Some(session) = store.read(|db| db.session(session))? else { return Ok(None) };
-        let Some(thread) = open(session.name).await else { return Ok(None) };
+        let Some(session) =
+            store.read(|db| db.session(session)?.map_or_else(|| db.remote_session(session), |own| Ok(Some(own))))?
+        else {
+            return Ok(None);
+        };
+        let name = if is_remote(&session.id) { format!("{}@{}", session.name, session.host) } else { session.name };
+        let Some(thread) = open(name).await else { return Ok(None) };
         store.write(|db| db.save_thread(channel, &session.id, &thread)).map(|()| Some(thread))
     }
 
     fn thread_is_gone(&self, thread: &str) -> Result<()> {
         self.bridge.store.write(|db| db.forget_thread(&self.copy.channel, thread))
+    }
+
+    /// Between the pages of a card. Among approvals the newer goes first, so two long ones do not interleave.
+    fn give_way(&self) -> Result<(), SendError> {
+        let after = if self.card.priority() == 0 { self.copy.card } else { 0 };
+        let approval = self.bridge.store.read(|db| db.waiting_approval(&self.copy.channel, after))?;
+        approval.filter(|card| *card != self.copy.card).map_or(Ok(()), |card| Err(SendError::GaveWay(card)))
+    }
+
+    /// Resolves once an upload has had its time and an approval waits behind it. The upload then starts again later.
+    fn approval_waits(&self) -> impl Future<Output = SendError> + use<'a> {
+        let (store, channel, is_approval) = (&self.bridge.store, self.copy.channel.clone(), self.card.priority() == 0);
+        async move {
+            let mut watch = store.watch(Topic::Outbox);
+            tokio::time::sleep(UPLOAD_UNDISTURBED).await;
+            loop {
+                match store.read(|db| db.waiting_approval(&channel, 0)) {
+                    Ok(Some(approval)) if !is_approval => return SendError::GaveWay(approval),
+                    _ => watch.changed().await,
+                }
+            }
+        }
+    }
+
+    /// Lets the card go on without its attachments, unless they are worth waiting for. That is stored only once
+    /// something has gone out, so after an outage they are tried again.
+    fn do_without_file(&mut self, error: SendError) -> Result<(), SendError> {
+        match error {
+            SendError::Rejected(_) | SendError::Refused(_) => {}
+            SendError::Later { after: None, .. } if self.copy.attempts >= TRIES_WITH_FILE => {}
+            _ => return Err(error),
+        }
+        tracing::warn!("{}: cannot attach a file: {}", self.copy.channel, self.config.mask(&error.to_string()));
+        self.copy.handle.parts.push(UNATTACHED.into());
+        Ok(())
     }
 
     fn has_sent(&self, part: &str) -> bool {
@@ -188,9 +249,20 @@ pub fn configured(config: &Config) -> Result<Vec<Arc<dyn Channel>>> {
 }
 
 pub fn spawn_command_lanes(bridge: &Arc<Bridge>, workers: &mut JoinSet<()>) {
-    for lane in [crate::bridge::BUTTON_LANE, inbox::SLOW_LANE] {
-        workers.spawn(inbox::run(bridge.clone(), lane, None));
+    workers.spawn(inbox::run(bridge.clone(), presses::BUTTON_LANE, None));
+    workers.spawn(inbox::slow::run(bridge.clone()));
+}
+
+/// On a member of a fleet, sends its cards to the hub.
+pub fn spawn_hub(bridge: &Arc<Bridge>, workers: &mut JoinSet<()>) {
+    if let Some(section) = bridge.config().member() {
+        workers
+            .spawn(outbox::run(bridge.clone(), Arc::new(hub::Hub { bridge: bridge.clone(), id: section.id.clone() })));
     }
+}
+
+pub fn spawn_push(bridge: &Arc<Bridge>, workers: &mut JoinSet<()>) {
+    workers.spawn(outbox::run(bridge.clone(), Arc::new(push::Push)));
 }
 
 /// Each channel has workers of its own, so a slow one delays no other.

@@ -1,7 +1,7 @@
 //! Blocks and Markdown as a flat run of styled text. Flat text can be split anywhere and still be valid.
 
-use crate::model::Block;
-use pulldown_cmark::{CodeBlockKind, Event, Options, Parser, Tag, TagEnd};
+use crate::model::{Block, markdown};
+use pulldown_cmark::{CodeBlockKind, Event, Tag, TagEnd};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Style {
@@ -9,6 +9,8 @@ pub struct Style {
     pub italic: bool,
     pub strike: bool,
     pub code: bool,
+    /// Set apart from the rest of the card.
+    pub quote: bool,
     /// A code block, with its language.
     pub pre: Option<String>,
     pub link: Option<String>,
@@ -18,6 +20,17 @@ pub struct Style {
 pub struct Span {
     pub text: String,
     pub style: Style,
+}
+
+impl Span {
+    /// With the styles that carry meaning: where a link leads, and that words are struck out.
+    fn spelt_out(&self) -> String {
+        let text = if self.style.strike { format!("~~{}~~", self.text) } else { self.text.clone() };
+        match &self.style.link {
+            Some(link) if *link != self.text => format!("{text} ({link})"),
+            _ => text,
+        }
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -52,6 +65,12 @@ impl Rich {
                 Block::Code(text) => self.push(text, &pre("")),
                 Block::Diff(text) => self.push(text.trim_end_matches('\n'), &pre("diff")),
                 Block::Markdown(text) => self.markdown(text),
+                Block::Found { text, words } => {
+                    for (piece, is_found) in around(words, text) {
+                        self.push(piece, &Style { bold: is_found, ..Style::default() });
+                    }
+                }
+                Block::Long { start, .. } => self.blocks(std::slice::from_ref(start)),
             }
         }
     }
@@ -62,13 +81,25 @@ impl Rich {
 
     /// For channels that show agent text with no markup at all. A link's address follows its words.
     pub fn flatten(block: &Block) -> Block {
+        if let Block::Found { text, words } = block {
+            let mark = |(piece, is_found): (&str, bool)| if is_found { format!("«{piece}»") } else { piece.into() };
+            return Block::Text(around(words, text).into_iter().map(mark).collect());
+        }
+        if !block.is_markdown() {
+            return block.clone();
+        }
         let mut rich = Self::default();
         rich.blocks(std::slice::from_ref(block));
-        let spell = |span: &Span| match &span.style.link {
-            Some(link) if *link != span.text => format!("{} ({link})", span.text),
-            _ => span.text.clone(),
+        Block::Text(rich.0.iter().map(Span::spelt_out).collect()).starting(block.whole().cloned())
+    }
+
+    /// The same text with no styles, for when there are more than a message can hold.
+    pub fn without_styles(&self) -> Self {
+        let spell = |span: &Span| match span.style.code {
+            true => format!("`{}`", span.spelt_out()),
+            false => span.spelt_out(),
         };
-        if let Block::Markdown(_) = block { Block::Text(rich.0.iter().map(spell).collect()) } else { block.clone() }
+        Self(vec![Span { text: self.0.iter().map(spell).collect(), style: Style::default() }])
     }
 
     fn markdown(&mut self, source: &str) {
@@ -76,8 +107,8 @@ impl Rich {
         // The next number of each open list, and the target of each open link that is shown as text.
         let (mut lists, mut targets): (Vec<Option<u64>>, Vec<String>) = (Vec::new(), Vec::new());
         let mut at_marker = false;
-        let options = Options::ENABLE_STRIKETHROUGH | Options::ENABLE_TABLES | Options::ENABLE_TASKLISTS;
-        for event in Parser::new_ext(source, options) {
+        let mut cells = 0;
+        for event in markdown::events(source) {
             let mut style = styles.last().cloned().unwrap_or_default();
             let follows_marker = std::mem::take(&mut at_marker);
             let gap = if follows_marker {
@@ -120,15 +151,15 @@ impl Rich {
                             self.plain(&number.map_or("• ".into(), |number| format!("{number}. ")));
                             at_marker = true;
                         }
-                        Tag::TableHead | Tag::Strong => style.bold = true,
+                        Tag::Strong => style.bold = true,
+                        Tag::TableHead => (style.bold, cells) = (true, 0),
                         Tag::TableRow => {
                             self.breaks(1);
-                            at_marker = true;
+                            cells = 0;
                         }
-                        Tag::TableCell
-                            if !follows_marker && !self.0.last().is_none_or(|last| last.text.ends_with('\n')) =>
-                        {
-                            self.plain(" │ ")
+                        Tag::TableCell => {
+                            self.push(if cells > 0 { " │ " } else { "" }, &style);
+                            cells += 1;
                         }
                         Tag::Emphasis => style.italic = true,
                         Tag::Strikethrough => style.strike = true,
@@ -153,11 +184,13 @@ impl Rich {
                         _ => {}
                     }
                 }
-                // Markup in agent text stays text. An entity can spell a character that the card's check never saw.
+                // Markup in agent text stays text. In a link's title, an entity can spell a character that the card's check never saw.
                 Event::Text(text) | Event::Html(text) | Event::InlineHtml(text) => {
                     self.push(&crate::model::text::reveal_prose(&text), &style);
                 }
-                Event::Code(text) => self.push(&text, &Style { code: true, ..Style::default() }),
+                Event::Code(text) => {
+                    self.push(&text, &Style { code: true, strike: style.strike, link: style.link, ..Style::default() })
+                }
                 Event::SoftBreak | Event::HardBreak => self.push("\n", &style),
                 Event::Rule => {
                     self.breaks(2);
@@ -166,6 +199,97 @@ impl Rich {
                 Event::TaskListMarker(done) => self.plain(if done { "☑ " } else { "☐ " }),
                 _ => {}
             }
+        }
+    }
+}
+
+/// The text in pieces, each with whether it is one of the words, in any case.
+fn around<'a>(words: &[String], text: &'a str) -> Vec<(&'a str, bool)> {
+    let mut patterns: Vec<String> = words.iter().map(|word| regex::escape(word)).collect();
+    patterns.sort_by_key(|pattern| std::cmp::Reverse(pattern.len()));
+    let Ok(any) = regex::Regex::new(&format!("(?i){}", patterns.join("|"))) else { return vec![(text, false)] };
+    let (mut pieces, mut done) = (Vec::new(), 0);
+    for found in any.find_iter(text).filter(|found| !found.is_empty()) {
+        pieces.extend([(&text[done..found.start()], false), (found.as_str(), true)]);
+        done = found.end();
+    }
+    pieces.push((&text[done..], false));
+    pieces
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::{collection::vec, prelude::*, sample::select};
+
+    fn shown(source: &str) -> String {
+        Rich::flatten(&Block::Markdown(source.into())).text().trim_end().into()
+    }
+
+    const AS_WRITTEN: &[&str] = &[
+        "src/__init__.py",
+        "__main__",
+        "2*3*4",
+        "a**2+b**2",
+        "**/*.rs",
+        "src/*.rs",
+        "~/a",
+        "_private_",
+        "snake_case_name",
+        r"C:\Users\_me",
+        r"\.rs$",
+        "&amp;",
+        "<T>",
+        "(a+b)*(c+d)*e",
+        "*.py",
+        "x[0]*y[1]*z",
+        "**kwargs",
+        "汉字",
+    ];
+
+    #[test]
+    fn markup_is_still_read() {
+        assert_eq!(
+            shown("**a**, *b* and ***c***. 这是**重点**内容 (_two words_) ~~no~~ `x`"),
+            "a, b and c. 这是重点内容 (two words) ~~no~~ x"
+        );
+        assert_eq!(shown("1. a\n2. b\n7. c"), "1. a\n2. b\n\n7. c");
+        assert_eq!(shown("[`a`](https://example.com)"), "a (https://example.com)");
+        assert_has_all(
+            &shown("see [1]\n\n[1]: https://one.example\n[2]: https://two.example"),
+            &["one.example", "two.example"],
+        );
+        assert_eq!(shown("| | b |\n|-|-|\n| | 2 |\n| `a | wc` | 3 |"), " │ b\n │ 2\n| `a | wc` | 3 |");
+    }
+
+    fn assert_has_all(text: &str, parts: &[&str]) {
+        assert!(parts.iter().all(|part| text.contains(part)), "{text}");
+    }
+
+    proptest! {
+        #[test]
+        fn names_paths_and_sums_stay_as_they_are_written(words in vec(select(AS_WRITTEN), 1..12)) {
+            let line = format!("see {}", words.join(" "));
+            prop_assert_eq!(shown(&line), line);
+        }
+
+        #[test]
+        fn no_letter_is_lost(source in r#"([*_~`\\|\n #>+&;!<-]|\[[A-Z]\]:?|\([A-Z]( "[A-Z]")?\)|\n\|-\|\n|\n[1-9]\. |[A-Z]{1,3}){0,40}"#) {
+            let all = shown(&source);
+            // A block's language, and the X of a ticked box, are markup.
+            prop_assume!(!source.contains("```") && !source.contains("~~~"));
+            for letter in source.chars().filter(|c| c.is_alphanumeric() && *c != 'X') {
+                prop_assert!(all.matches(letter).count() >= source.matches(letter).count(), "{} in {:?}", letter, all);
+            }
+        }
+
+        #[test]
+        fn no_cell_is_lost(heading in 1..4usize, rows in vec(vec("[a-z]{0,3}", 1..6), 1..6)) {
+            let row = |cells: &[String]| format!("| {} |\n", cells.join(" | "));
+            let head = row(&vec!["H".into(); heading]) + &row(&vec!["-".into(); heading]);
+            let text = shown(&(head + &rows.iter().map(|cells| row(cells)).collect::<String>()));
+            let words = |text: &str| text.split(|c: char| !c.is_ascii_lowercase()).filter(|word| !word.is_empty()).map(String::from).collect::<Vec<_>>();
+            prop_assert_eq!(words(&text), words(&rows.concat().join(" ")));
         }
     }
 }

@@ -2,7 +2,8 @@
 
 use super::rich::Rich;
 use crate::{
-    bridge::Bridge,
+    assistant::notes,
+    bridge::{Bridge, alerts, events, replies, views::Happening},
     model::{Block, Card, CardKind, Session, text},
     voice,
 };
@@ -12,10 +13,10 @@ use std::sync::Arc;
 const SPOKEN_LIMIT: usize = 400;
 
 pub async fn speak_stop_cards(bridge: Arc<Bridge>) {
-    let mut stops = bridge.tail_of(&["session.waiting"]);
+    let mut stops = events::tail_of(&bridge, &["session.waiting"]);
     loop {
-        let event = stops.next().await;
-        match speak(&bridge, event.data["session"]["id"].as_str().unwrap_or_default()).await {
+        let Some(Happening::Waiting(wait)) = Happening::of(&stops.next().await) else { continue };
+        match speak(&bridge, &wait.session.id).await {
             Ok(()) => bridge.health.fine("speech"),
             Err(error) => bridge.health.trouble("speech", format!("{error:#}")),
         }
@@ -28,10 +29,8 @@ async fn speak(bridge: &Bridge, session: &str) -> Result<()> {
         return Ok(());
     };
     let Some(leader) = session.wait_card else { return Ok(()) };
-    let summary = crate::extras::notes::current(bridge, &session)
-        .await
-        .map_or_else(|_| gist(&session), |note| note.summary.summary);
-    let (file, _) = bridge.save_file("summary.ogg", &[])?;
+    let summary = notes::current(bridge, &session).await.map_or_else(|_| gist(&session), |note| note.summary.summary);
+    let (file, _) = replies::save_file(bridge, "summary.ogg", &[])?;
     voice::speak(&config, speech, &config.mask(&format!("{}. {}", session.name, summary)), &file).await?;
     let card = Card {
         kind: CardKind::Stop,
@@ -41,7 +40,25 @@ async fn speak(bridge: &Bridge, session: &str) -> Result<()> {
         silent: true,
         ..Card::default()
     };
-    bridge.work(|work| work.alert(Some(&session), card).map(drop))
+    bridge.work(|work| alerts::alert(work, Some(&session), card).map(drop))
+}
+
+/// How long an Ogg/Opus file plays. Its last page counts the samples, at 48 kHz.
+pub(super) fn milliseconds(mut ogg: &[u8]) -> u64 {
+    let mut samples = 0;
+    while let Some((position, rest)) = first_page(ogg) {
+        // A page on which no packet ends has the position -1.
+        samples = samples.max(u64::try_from(position).unwrap_or(0));
+        ogg = rest;
+    }
+    (samples / 48).max(1)
+}
+
+fn first_page(ogg: &[u8]) -> Option<(i64, &[u8])> {
+    let (header, rest) = ogg.split_at_checked(27).filter(|(header, _)| header.starts_with(b"OggS"))?;
+    let (sizes, rest) = rest.split_at_checked(header[26].into())?;
+    let rest = rest.get(sizes.iter().map(|size| usize::from(*size)).sum()..)?;
+    Some((i64::from_le_bytes(header[6..14].try_into().ok()?), rest))
 }
 
 /// The prose of the last message: its start, and its last line, where the question usually is.

@@ -1,9 +1,9 @@
-use super::output::{Format, local_time};
+use super::output::{Format, local_time, or_dash};
 use crate::{
-    bridge::views,
     config::{Paths, Span},
     model::{now, text},
-    store::{EventFilter, Store},
+    store::Store,
+    verbs::{self, Only},
 };
 use anyhow::Result;
 
@@ -12,8 +12,10 @@ pub struct Args {
     /// Only this session, by name
     #[arg(long)]
     session: Option<String>,
+    /// Only this tool, such as Bash
     #[arg(long)]
     tool: Option<String>,
+    /// Only requests that ended so
     #[arg(long, value_parser = ["allow", "deny", "answer", "desk", "gone", "expired"])]
     decision: Option<String>,
     /// Such as telegram, cli, desk or rule
@@ -29,35 +31,23 @@ pub struct Args {
     format: Format,
 }
 
-pub fn run(paths: &Paths, args: Args) -> Result<()> {
-    let fields = [
-        ("$.request.session_name", args.session),
-        ("$.request.tool", args.tool),
-        ("$.request.settlement.decision", args.decision),
-        ("$.request.settlement.channel", args.channel),
-    ];
-    let filter = EventFilter {
-        types: vec!["request.settled".into()],
-        fields: fields.into_iter().filter_map(|(path, wanted)| Some((path, wanted?))).collect(),
-        since: args.since.map(|span| now() - span.0),
-        limit: args.limit,
-        ..EventFilter::default()
+pub fn run(paths: &Paths, Args { session, tool, decision, channel, since, limit, format }: Args) -> Result<()> {
+    let only = Only { session_name: session, tool, decision, channel, since: since.map(|span| now() - span.0) };
+    let lines = match Store::open_to_read(&paths.database())? {
+        Some(store) => store.read(|db| verbs::Audit { session: None, limit, only }.read(db))?,
+        None => Vec::new(),
     };
-    let events =
-        Store::open_to_read(&paths.database())?.map_or(Ok(Vec::new()), |store| store.read(|db| db.events(&filter)))?;
     let head = ["TIME", "SESSION", "TOOL", "INPUT", "DECISION", "BY", "CHANNEL", "REASON"];
-    args.format.table(&events.iter().map(views::decision).collect(), "No decisions.", head, |one| {
-        let field = |key: &str| one[key].clone();
-        let input = text::one_line(one["summary"].as_str().unwrap_or_default(), 60).into();
+    format.table(&lines, "No decisions.", head, |one| {
         [
-            local_time(&one["time"]),
-            field("session"),
-            field("tool"),
-            input,
-            field("decision"),
-            field("by"),
-            field("channel"),
-            field("reason"),
+            local_time(one.time),
+            or_dash(one.session.as_ref()),
+            one.tool.clone(),
+            text::one_line(&one.summary, 60),
+            text::word(one.decision),
+            one.by.clone(),
+            one.channel.clone(),
+            or_dash(one.reason.as_ref()),
         ]
     });
     Ok(())

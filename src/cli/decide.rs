@@ -1,11 +1,7 @@
 //! `hailer allow` and `hailer deny`.
 
 use super::output::{print, sentence};
-use crate::{
-    config::Paths,
-    ipc::{calls::Call, client},
-    model::Decision,
-};
+use crate::{config::Paths, ipc::client, model::Decision, verbs};
 use anyhow::Result;
 
 #[derive(clap::Args)]
@@ -26,7 +22,7 @@ pub struct Deny {
 }
 
 fn decide(paths: &Paths, id: String, decision: Decision) -> Result<()> {
-    print(sentence(&client::call(paths, Call::Decide { id, decision })?["note"]));
+    print(sentence(&client::call(paths, verbs::Decide { id, decision })?.note));
     Ok(())
 }
 

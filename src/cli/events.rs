@@ -1,12 +1,13 @@
-use super::output::{Format, cell, local_time, print};
+use super::output::{Format, cell, local_time, or_dash, print};
 use crate::{
+    bridge::views::Happening,
     config::Paths,
-    ipc::{calls::Call, client},
+    ipc::client,
     model::{Event, event_pattern, text},
     store::{EventFilter, Store},
+    verbs,
 };
 use anyhow::Result;
-use serde_json::json;
 use std::time::Duration;
 
 const PAGE: u32 = 500;
@@ -42,14 +43,14 @@ pub fn run(paths: &Paths, args: Args) -> Result<()> {
         let store = Store::open_to_read(&paths.database())?;
         let events = store.map_or(Ok(Vec::new()), |store| store.read(|db| db.advance(&mut filter)))?;
         for event in events.iter().take(left as usize) {
-            print(if args.format.json { json!(event).to_string() } else { line(event) });
+            print(if args.format.json { serde_json::to_string(event)? } else { line(event) });
         }
         left = left.saturating_sub(events.len() as u32);
         filter.limit = PAGE;
         let after = *filter.after.get_or_insert(0);
         match args.follow {
             false if events.is_empty() || left == 0 => return Ok(()),
-            true if events.is_empty() && client::call(paths, Call::AwaitEvent { after }).is_err() => {
+            true if events.is_empty() && client::call(paths, verbs::AwaitEvent { after, seen: None }).is_err() => {
                 std::thread::sleep(Duration::from_millis(500));
             }
             true => left = u32::MAX,
@@ -59,16 +60,19 @@ pub fn run(paths: &Paths, args: Args) -> Result<()> {
 }
 
 fn line(event: &Event) -> String {
-    let data = &event.data;
-    let details = [
-        &data["request"]["settlement"]["decision"],
-        &data["request"]["summary"],
-        &data["reply"]["text"],
-        &data["prompt"],
-        &data["key"],
-        &data["context"]["text_preview"],
-    ];
-    let detail = details.iter().filter_map(|detail| detail.as_str()).collect::<Vec<_>>().join(": ");
-    let (time, name) = (cell(&local_time(&json!(event.timestamp))), cell(&data["session"]["name"]));
-    format!("{}  {time}  {:16} {name}  {}", event.id, event.kind, text::reveal(&text::one_line(&detail, 80)))
+    let happening = Happening::of(event);
+    let name = or_dash(happening.as_ref().and_then(Happening::session).map(|session| cell(&session.name)));
+    let detail = match happening {
+        Some(Happening::Opened { request, .. } | Happening::Settled { request, .. }) => match request.settlement {
+            Some(settled) => format!("{}: {}", text::word(settled.decision), request.summary),
+            None => request.summary,
+        },
+        Some(Happening::Delivered { reply, .. } | Happening::NotDelivered { reply, .. }) => reply.text,
+        Some(Happening::Working { prompt, .. }) => prompt.unwrap_or_default(),
+        Some(Happening::KeyPressed { key, .. }) => key,
+        Some(Happening::Waiting(wait) | Happening::Failed(wait)) => wait.context.text_preview,
+        _ => String::new(),
+    };
+    let (time, detail) = (local_time(event.timestamp), text::reveal(&text::one_line(&detail, 80)));
+    format!("{}  {time}  {:16} {name}  {detail}", event.id, event.kind)
 }

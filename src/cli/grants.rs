@@ -1,8 +1,5 @@
 use super::output::{Format, print};
-use crate::{
-    config::Paths,
-    ipc::{calls::Call, client},
-};
+use crate::{config::Paths, ipc::client, model::text, verbs};
 use anyhow::Result;
 
 #[derive(clap::Args)]
@@ -18,17 +15,20 @@ enum Action {
     /// List them (the default)
     List,
     /// Take one back
-    Revoke { id: String },
+    Revoke {
+        /// From `hailer grants`
+        id: String,
+    },
 }
 
 pub fn run(paths: &Paths, args: Args) -> Result<()> {
     if let Some(Action::Revoke { id }) = args.action {
-        return client::call(paths, Call::Revoke { id }).map(|_| print("Revoked."));
+        return client::call(paths, verbs::Revoke { id }).map(|_| print("Revoked."));
     }
     let none =
         "hailer holds no grants. Rules that an agent keeps are in its own settings (/permissions in Claude Code).";
-    args.format.table(&client::call(paths, Call::Grants)?, none, ["ID", "LASTS", "PROJECT", "RULE"], |grant| {
-        ["id", "lasts", "project", "rule"].map(|key| grant[key].clone())
+    args.format.table(&client::call(paths, verbs::Grants)?, none, ["ID", "LASTS", "PROJECT", "RULE"], |grant| {
+        [grant.id.clone(), text::word(grant.lasts), grant.project.clone(), grant.rule.clone()]
     });
     Ok(())
 }

@@ -1,7 +1,8 @@
 use super::output::{print, sentence};
 use crate::{
     config::{Paths, Span},
-    ipc::{calls::Call, client},
+    ipc::client,
+    verbs,
 };
 use anyhow::{Result, anyhow};
 
@@ -13,8 +14,13 @@ pub struct Args {
 }
 
 pub fn run(paths: &Paths, args: Args) -> Result<()> {
-    let span =
-        (args.span != "off").then(|| Span::parse_argument(&args.span)).transpose().map_err(|why| anyhow!(why))?;
-    print(sentence(&client::call(paths, Call::Mute { span: span.map(|span| span.0) })?["note"]));
+    if args.span == "off" {
+        return set(paths, None);
+    }
+    set(paths, Some(Span::parse_argument(&args.span).map_err(|why| anyhow!(why))?))
+}
+
+pub fn set(paths: &Paths, span: Option<Span>) -> Result<()> {
+    print(sentence(&client::call(paths, verbs::Mute { span: span.map(|span| span.0) })?.note));
     Ok(())
 }

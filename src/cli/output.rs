@@ -1,7 +1,7 @@
 //! Printing for people and for pipes.
 
 use crate::model::{Time, since, text};
-use serde_json::Value;
+use serde::Serialize;
 use std::{fmt::Display, io::Write};
 
 #[derive(Clone, Copy, clap::Args)]
@@ -18,55 +18,53 @@ pub fn print(line: impl Display) {
     }
 }
 
-/// A value as one line that cannot move the cursor or hide anything.
-pub fn cell(value: &Value) -> String {
-    match value {
-        Value::Null => "-".into(),
-        Value::String(text) => text::reveal(text).replace('\n', " ⏎ "),
-        other => text::reveal(&other.to_string()),
-    }
+/// Outside text as one line that cannot move the cursor or hide anything.
+pub fn cell(text: &str) -> String {
+    text::reveal(text).replace('\n', " ⏎ ")
+}
+
+pub fn or_dash(value: Option<impl ToString>) -> String {
+    value.map_or_else(|| "-".into(), |value| value.to_string())
 }
 
 /// One of hailer's own sentences, which may quote outside text.
-pub fn sentence(value: &Value) -> String {
-    text::reveal_prose(value.as_str().unwrap_or_default())
+pub fn sentence(text: &str) -> String {
+    text::reveal_prose(text)
 }
 
-pub fn age(time: &Value) -> Value {
-    serde_json::from_value::<Time>(time.clone()).map_or(Value::Null, |time| text::duration(since(time)).into())
+pub fn age(time: Time) -> String {
+    text::duration(since(time))
 }
 
-pub fn local_time(time: &Value) -> Value {
-    let time = serde_json::from_value::<Time>(time.clone());
-    time.map_or(Value::Null, |time| time.with_timezone(&chrono::Local).format("%Y-%m-%d %H:%M:%S").to_string().into())
+pub fn local_time(time: Time) -> String {
+    time.with_timezone(&chrono::Local).format("%Y-%m-%d %H:%M:%S").to_string()
 }
 
 impl Format {
-    pub fn value(self, value: &Value, for_people: impl FnOnce(&Value) -> String) {
-        print(if self.json { format!("{value:#}") } else { for_people(value) });
+    pub fn value<T: Serialize + ?Sized>(self, value: &T, for_people: impl FnOnce(&T) -> String) {
+        print(if self.json { serde_json::to_string_pretty(value).unwrap_or_default() } else { for_people(value) });
     }
 
-    pub fn table<const N: usize>(
+    pub fn table<T: Serialize, const N: usize>(
         self,
-        list: &Value,
+        list: &[T],
         when_empty: &str,
         head: [&str; N],
-        row: impl Fn(&Value) -> [Value; N],
+        row: impl Fn(&T) -> [String; N],
     ) {
         self.value(list, |list| {
-            let body = list.as_array().into_iter().flatten().map(|item| row(item).map(|value| cell(&value)));
+            if list.is_empty() {
+                return when_empty.into();
+            }
+            let body = list.iter().map(|item| row(item).map(|text| cell(&text)));
             let rows: Vec<[String; N]> = [head.map(String::from)].into_iter().chain(body).collect();
             let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0).min(60);
             let widths: [usize; N] = std::array::from_fn(width);
             let line = |row: &[String; N]| {
-                row.iter()
-                    .zip(widths)
-                    .map(|(cell, width)| format!("{cell:width$}  "))
-                    .collect::<String>()
-                    .trim_end()
-                    .to_owned()
+                let padded: String = row.iter().zip(widths).map(|(cell, width)| format!("{cell:width$}  ")).collect();
+                padded.trim_end().to_owned()
             };
-            if rows.len() == 1 { when_empty.into() } else { rows.iter().map(line).collect::<Vec<_>>().join("\n") }
+            rows.iter().map(line).collect::<Vec<_>>().join("\n")
         });
     }
 }
@@ -86,4 +84,8 @@ pub fn link_with_qr(link: &str) {
         print(code.render().dark_color(Dense1x2::Light).light_color(Dense1x2::Dark).build());
     }
     print(link);
+}
+
+pub fn complain(error: &anyhow::Error) {
+    eprintln!("hailer: {}", crate::model::text::of_error(error));
 }

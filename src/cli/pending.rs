@@ -1,15 +1,29 @@
-use super::output::{Format, age};
-use crate::{
-    config::Paths,
-    ipc::{calls::Call, client},
-};
+use super::output::{Format, age, or_dash};
+use crate::{config::Paths, ipc::client, verbs};
 use anyhow::Result;
 
-pub fn run(paths: &Paths, format: Format) -> Result<()> {
-    let requests = client::call(paths, Call::Pending)?;
+#[derive(clap::Args)]
+pub struct Args {
+    /// Include sessions whose turn has finished, and put the most urgent first
+    #[arg(long)]
+    all: bool,
+    #[command(flatten)]
+    format: Format,
+}
+
+pub fn run(paths: &Paths, Args { all, format }: Args) -> Result<()> {
+    if all {
+        let waiting = client::call(paths, verbs::Waiting)?;
+        format.table(&waiting, "Nothing waits for you.", ["ID", "SESSION", "WHY", "ABOUT"], |one| {
+            let (id, name) =
+                (one.request.as_ref().map(|request| &request.id), one.session.as_ref().map(|own| &own.name));
+            [or_dash(id), or_dash(name), one.reason.clone(), one.about().into()]
+        });
+        return Ok(());
+    }
+    let requests = client::call(paths, verbs::Pending)?;
     format.table(&requests, "Nothing waits for an answer.", ["ID", "SESSION", "FOR", "TOOL", "ASKS"], |one| {
-        let field = |key: &str| one[key].clone();
-        [field("id"), field("session_name"), age(&one["opened_at"]), field("tool"), field("summary")]
+        [one.id.clone(), or_dash(one.session_name.as_ref()), age(one.opened_at), one.tool.clone(), one.summary.clone()]
     });
     Ok(())
 }

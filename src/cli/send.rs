@@ -1,8 +1,9 @@
 use super::output::{print, sentence, words_or_stdin};
 use crate::{
     config::Paths,
-    ipc::{calls::Call, client},
-    model::Manner,
+    ipc::client,
+    model::{Manner, ReplyState},
+    verbs,
 };
 use anyhow::{Result, bail};
 
@@ -27,11 +28,19 @@ pub fn run(paths: &Paths, args: Args) -> Result<()> {
         (_, true) => Manner::Command,
         _ => Manner::Now,
     };
-    let reply = client::call(paths, Call::Send { session: args.session, text: words_or_stdin(&args.text)?, manner })?;
-    match reply["state"].as_str() {
-        Some("failed" | "unconfirmed") => bail!(sentence(&reply["note"])),
-        _ if reply["note"] == "" => print("Queued."),
-        _ => print(sentence(&reply["note"])),
+    let reply = client::call(paths, verbs::Send { session: args.session, text: words_or_stdin(&args.text)?, manner })?;
+    match reply.state {
+        ReplyState::Failed | ReplyState::Unconfirmed => bail!(sentence(&reply.note)),
+        _ if reply.note.is_empty() => print("Queued."),
+        _ => print(sentence(&reply.note)),
+    }
+    if reply.state == ReplyState::Queued {
+        eprintln!("`hailer withdraw {}` takes it back.", reply.id);
+    } else if manner == Manner::Command {
+        // The command's result is on the screen. There is none if it ended the agent.
+        if let Ok(screen) = client::call(paths, verbs::Screen { session: reply.session_id }) {
+            print(sentence(&screen.text));
+        }
     }
     Ok(())
 }

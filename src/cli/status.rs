@@ -1,33 +1,35 @@
 use super::output::{Format, cell};
 use crate::{
     config::Paths,
-    ipc::{calls::Call, client},
+    ipc::client,
+    model::text::word,
+    verbs::{self, Service},
 };
 use anyhow::Result;
 
 pub fn run(paths: &Paths, format: Format) -> Result<()> {
-    format.value(&client::call(paths, Call::Status)?, |status| {
-        let [version, pid, sessions, pending] = ["version", "pid", "sessions", "pending"].map(|key| cell(&status[key]));
+    format.value(&client::call(paths, verbs::Status)?, |status| {
+        let Service { version, pid, sessions, pending, .. } = status;
         let mut lines = vec![format!(
             "hailer {version} is running (pid {pid}): {sessions} sessions, {pending} waiting for an answer"
         )];
-        for channel in status["channels"].as_array().into_iter().flatten() {
-            let state = if channel["ok"] == true { "ok" } else { "in trouble" };
-            lines.push(format!("{}: {state}, {} queued", cell(&channel["name"]), channel["queued"]));
+        for held in &status.held {
+            lines.push(format!("{}: {}", held.session, held.why));
         }
-        for webhook in status["webhooks"].as_array().into_iter().flatten() {
-            lines.push(format!(
-                "webhook {}: {}, {} queued",
-                cell(&webhook["name"]),
-                cell(&webhook["state"]),
-                webhook["queued"]
-            ));
+        for channel in &status.channels {
+            let state = if channel.ok { "ok" } else { "in trouble" };
+            lines.push(format!("{}: {state}, {} queued", channel.name, channel.queued));
         }
-        lines.extend(status["web"].as_str().map(|url| format!("web: {url} (`hailer web` signs in)")));
-        lines.extend(
-            status["troubles"].as_object().into_iter().flatten().map(|(part, why)| format!("! {part}: {}", cell(why))),
-        );
-        lines.join("\n")
+        for webhook in &status.webhooks {
+            lines.push(format!("webhook {}: {}, {} queued", webhook.name, word(webhook.state), webhook.queued));
+        }
+        for machine in status.machines.iter().skip(1) {
+            let state = machine.trouble.clone().unwrap_or_else(|| "online".into());
+            lines.push(format!("{} {}: {state}", word(machine.role), machine.name));
+        }
+        lines.extend(status.web.iter().map(|url| format!("web: {url} (`hailer web` signs in)")));
+        lines.extend(status.troubles.iter().map(|(part, why)| format!("! {part}: {why}")));
+        lines.iter().map(|line| cell(line)).collect::<Vec<_>>().join("\n")
     });
     Ok(())
 }

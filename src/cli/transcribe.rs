@@ -24,7 +24,7 @@ pub fn run(paths: &Paths, args: Args) -> Result<()> {
     );
     let heard = super::block_on(async { Ok(voice::transcribe(&config, paths, &args.file, &[]).await?) });
     let transcript = heard.with_context(|| format!("cannot transcribe {name}"))?;
-    args.format.value(&serde_json::to_value(transcript)?, |transcript| sentence(&transcript["text"]));
+    args.format.value(&transcript, |transcript| sentence(&transcript.text));
     Ok(())
 }
 

@@ -1,14 +1,16 @@
-use super::output::{Format, cell, local_time};
+use super::output::{Format, local_time, or_dash};
 use crate::{
-    bridge::endpoints,
+    bridge::events,
     config::{Config, Paths},
-    ipc::{calls::Call, client},
-    model::{Event, now, random_id},
+    ipc::client,
+    model::{Event, now, random_id, text::word},
     store::Store,
+    verbs,
     webhooks::Endpoint,
 };
 use anyhow::{Result, ensure};
-use serde_json::{Value, json};
+use serde::Serialize;
+use serde_json::json;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -23,13 +25,18 @@ enum Action {
     /// List the endpoints and how each is doing (the default)
     List,
     /// Send a signed `webhook.test` event now, to one endpoint or to all
-    Test { name: Option<String> },
+    Test {
+        /// From `hailer webhooks`
+        name: Option<String>,
+    },
     /// List the newest deliveries
     Deliveries {
+        /// Only to this endpoint
         name: Option<String>,
         /// Only those that have not arrived
         #[arg(long)]
         undelivered: bool,
+        /// How many to list at most
         #[arg(long, short = 'n', default_value_t = 50)]
         limit: u32,
     },
@@ -40,51 +47,74 @@ enum Action {
     },
 }
 
+#[derive(Serialize)]
+struct Tested {
+    name: String,
+    ok: bool,
+    outcome: String,
+}
+
 pub fn run(paths: &Paths, Args { action, format }: Args) -> Result<()> {
-    let store = || Store::open_to_read(&paths.database());
     match action.unwrap_or(Action::List) {
-        Action::List => {
-            let config = Config::load(paths)?;
-            let list = match store()? {
-                Some(store) => store.read(|db| endpoints::list(&config, Some(db)))?,
-                None => endpoints::list(&config, None)?,
-            };
-            let head = ["NAME", "ORIGIN", "STATE", "QUEUED", "FAILED", "EVENTS", "TROUBLE"];
-            format.table(&list, "The config has no [[webhook]].", head, |one| {
-                head.map(|key| one[key.to_lowercase()].clone())
-            });
-        }
+        Action::List => list(paths, format)?,
         Action::Deliveries { name, undelivered, limit } => {
-            let read = |store: Store| store.read(|db| endpoints::deliveries(db, name.as_deref(), undelivered, limit));
-            let head = ["ID", "WEBHOOK", "TYPE", "STATE", "ATTEMPTS", "OUTCOME", "NEXT"];
-            format.table(&store()?.map_or(Ok(json!([])), read)?, "No deliveries.", head, |one| {
-                head.map(
-                    |key| {
-                        if key == "NEXT" { local_time(&one["next_attempt"]) } else { one[key.to_lowercase()].clone() }
-                    },
-                )
-            });
+            deliveries(paths, format, &verbs::Deliveries { webhook: name, undelivered, limit })?;
         }
         Action::Retry { what } => {
-            let answer = client::call(paths, Call::RetryWebhooks { what })?;
-            format.value(&answer, |answer| format!("{} now due.", cell(&answer["due"])));
+            format.value(&client::call(paths, verbs::RetryWebhooks { what })?, |answer| {
+                format!("{} now due.", answer.due)
+            });
         }
         Action::Test { name } => {
             let results = super::block_on(test(&Config::load(paths)?, name.as_deref()))?;
-            format.table(&json!(results), "", ["NAME", "OUTCOME"], |one| [one["name"].clone(), one["outcome"].clone()]);
-            ensure!(results.iter().all(|one| one["ok"] == true), "not every endpoint answered with a 2xx status");
+            format.table(&results, "", ["NAME", "OUTCOME"], |one| [one.name.clone(), one.outcome.clone()]);
+            ensure!(results.iter().all(|one| one.ok), "not every endpoint answered with a 2xx status");
         }
     }
     Ok(())
 }
 
-async fn test(config: &Config, name: Option<&str>) -> Result<Vec<Value>> {
+fn list(paths: &Paths, format: Format) -> Result<()> {
+    let config = Config::load(paths)?;
+    let list = match Store::open_to_read(&paths.database())? {
+        Some(store) => store.read(|db| verbs::Webhooks::read(&config, Some(db)))?,
+        None => verbs::Webhooks::read(&config, None)?,
+    };
+    let head = ["NAME", "ORIGIN", "STATE", "QUEUED", "FAILED", "EVENTS", "TROUBLE"];
+    format.table(&list, "The config has no [[webhook]].", head, |one| {
+        let (queued, failed, events) = (one.queued.to_string(), one.failed.to_string(), json!(one.events).to_string());
+        [one.name.clone(), one.origin.clone(), word(one.state), queued, failed, events, or_dash(one.trouble.as_ref())]
+    });
+    Ok(())
+}
+
+fn deliveries(paths: &Paths, format: Format, wanted: &verbs::Deliveries) -> Result<()> {
+    let list = match Store::open_to_read(&paths.database())? {
+        Some(store) => store.read(|db| wanted.read(db))?,
+        None => Vec::new(),
+    };
+    format.table(&list, "No deliveries.", ["ID", "WEBHOOK", "TYPE", "STATE", "ATTEMPTS", "OUTCOME", "NEXT"], |one| {
+        let (outcome, next) = (or_dash(one.outcome.as_ref()), or_dash(one.next_attempt.map(local_time)));
+        [
+            one.id.clone(),
+            one.webhook.clone(),
+            one.kind.clone(),
+            word(one.state),
+            one.attempts.to_string(),
+            outcome,
+            next,
+        ]
+    });
+    Ok(())
+}
+
+async fn test(config: &Config, name: Option<&str>) -> Result<Vec<Tested>> {
     let event = Event { id: 0, kind: "webhook.test".into(), timestamp: now(), data: json!({}) };
     let mut results = Vec::new();
-    for webhook in endpoints::called(config, name)? {
+    for webhook in events::called(config, name)? {
         let id = format!("msg_test_{}", random_id(12));
         let outcome = Endpoint::new(config, webhook)?.call(&id, &event.kind, &serde_json::to_string(&event)?).await;
-        results.push(json!({ "name": webhook.name, "ok": outcome.is_success(), "outcome": outcome.text }));
+        results.push(Tested { name: webhook.name.clone(), ok: outcome.is_success(), outcome: outcome.text });
     }
     Ok(results)
 }

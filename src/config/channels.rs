@@ -73,6 +73,7 @@ pub struct Feishu {
     pub proxy: Option<Secret>,
     pub cards: Option<Vec<CardKind>>,
     pub threads: bool,
+    pub pace: Span,
     pub progress: Option<Span>,
 }
 
@@ -89,6 +90,7 @@ impl Default for Feishu {
             proxy: None,
             cards: None,
             threads: false,
+            pace: Span(std::time::Duration::from_millis(340)),
             progress: None,
         }
     }
@@ -136,6 +138,8 @@ pub struct Ntfy {
     pub password_file: Option<PathBuf>,
     pub password_env: Option<String>,
     pub quick_replies: Vec<String>,
+    /// For iOS, which shows a clear as a blank row.
+    pub publish_outcomes: bool,
     pub proxy: Option<Secret>,
     pub cards: Option<Vec<CardKind>>,
     pub pace: Span,
@@ -160,6 +164,7 @@ impl Default for Ntfy {
             password_file: None,
             password_env: None,
             quick_replies: vec!["Continue".into()],
+            publish_outcomes: false,
             proxy: None,
             cards: None,
             pace: Span::secs(5),

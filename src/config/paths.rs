@@ -4,7 +4,7 @@ use anyhow::{Context, Result};
 use std::{
     env, fs, io,
     io::Write,
-    os::unix::fs::{DirBuilderExt, PermissionsExt},
+    os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt},
     path::{Path, PathBuf},
 };
 
@@ -32,6 +32,11 @@ pub fn expand(path: &Path, base: &Path) -> PathBuf {
         (Ok(rest), Some(home)) => home.join(rest),
         _ => base.join(path),
     }
+}
+
+/// Tells a file from another that has taken its name. None if there is none.
+pub fn identity(path: &Path) -> Option<(u64, u64)> {
+    path.metadata().ok().map(|found| (found.dev(), found.ino()))
 }
 
 pub fn create_private_dir(dir: &Path) -> io::Result<()> {
@@ -81,6 +86,11 @@ impl Paths {
         self.state_dir.join("hailer.db")
     }
 
+    /// The database as it was before an upgrade changed it.
+    pub fn backups(&self) -> PathBuf {
+        self.state_dir.join("backups")
+    }
+
     pub fn socket(&self) -> PathBuf {
         self.state_dir.join("hailer.sock")
     }
@@ -94,8 +104,33 @@ impl Paths {
         self.state_dir.join("files")
     }
 
+    /// The whole of each card's text that is too long for the database.
+    pub fn long_texts(&self) -> PathBuf {
+        self.state_dir.join("long-texts")
+    }
+
+    /// Those that a plugin writes, for an agent that keeps none that hailer can read.
+    pub fn transcripts(&self) -> PathBuf {
+        self.state_dir.join("transcripts")
+    }
+
+    /// The service's copy of its rules, for hooks that cannot reach it.
+    pub fn last_rules(&self) -> PathBuf {
+        self.state_dir.join("last-rules.toml")
+    }
+
+    /// The settings and the storage of a hub's own broker.
+    pub fn broker(&self) -> PathBuf {
+        self.state_dir.join("broker")
+    }
+
     pub fn models(&self) -> PathBuf {
         self.state_dir.join("models")
+    }
+
+    /// The settings folders, away from the usual ones, that hooks were installed in.
+    pub fn agent_homes(&self) -> PathBuf {
+        self.state_dir.join("agent-homes.json")
     }
 
     pub fn lock(&self) -> PathBuf {

@@ -31,6 +31,9 @@ pub struct Rule {
     pub path: Option<String>,
     pub project: Option<String>,
     pub reason: Option<String>,
+    /// An allow also covers a command that leaves the agent's sandbox. A deny or an ask is only about such commands.
+    #[serde(default)]
+    pub unsandboxed: bool,
 }
 
 impl Rule {

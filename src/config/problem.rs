@@ -1,6 +1,5 @@
 //! Turns what is wrong with a config into a line that names the file, the line and the key.
 
-use crate::model::text;
 use anyhow::anyhow;
 use std::path::Path;
 
@@ -59,7 +58,7 @@ pub fn explain_syntax(error: &toml::de::Error, file: &Path, source: &str) -> any
     };
     let message = suggestion(error.message()).unwrap_or_else(|| error.message().to_owned());
     let hint = if line.contains(['“', '”', '‘', '’']) { "; use straight quotes (\")" } else { "" };
-    anyhow!("{}", text::mask(&format!("{}, line {number}: {key}{message}{hint}", file.display())))
+    anyhow!("{}", crate::redact::mask(&format!("{}, line {number}: {key}{message}{hint}", file.display())))
 }
 
 /// Rewrites serde's "unknown field `x`, expected one of `a`, `b`" around the nearest name.

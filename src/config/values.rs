@@ -136,7 +136,11 @@ impl Secret {
     }
 
     pub fn require(&self, key: &str) -> Result<(), Problem> {
-        Problem::unless(!self.is_empty(), key, format!("is missing or empty: give {key}, {key}_file or {key}_env"))
+        Problem::unless(
+            !self.is_empty(),
+            key,
+            format!("is missing or empty: give {key}, {key}_file, {key}_env or {key}_command"),
+        )
     }
 }
 

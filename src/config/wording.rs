@@ -18,8 +18,14 @@ pub enum Language {
 impl Language {
     fn file(self) -> (&'static str, &'static str) {
         match self {
-            Self::En => ("en.toml", include_str!("../../templates/en.toml")),
-            Self::Zh => ("zh.toml", include_str!("../../templates/zh.toml")),
+            Self::En => (
+                "en.toml",
+                concat!(include_str!("../../templates/en.toml"), include_str!("../../templates/page.en.toml")),
+            ),
+            Self::Zh => (
+                "zh.toml",
+                concat!(include_str!("../../templates/zh.toml"), include_str!("../../templates/page.zh.toml")),
+            ),
         }
     }
 }

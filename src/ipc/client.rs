@@ -1,10 +1,10 @@
 //! The blocking client. It starts no runtime, since every hook call goes through it.
 
-use super::{
-    calls::Call,
-    protocol::{Answer, HEARTBEAT, Hello, line},
+use super::protocol::{Answer, HEARTBEAT, Hello, line};
+use crate::{
+    config::Paths,
+    verbs::{Call, Verb},
 };
-use crate::{config::Paths, terminal::memory};
 use anyhow::{Context, Result, anyhow, bail};
 use serde_json::Value;
 use socket2::{Domain, SockAddr, Socket, Type};
@@ -16,9 +16,12 @@ use std::{
 
 /// How long a hook waits for the service to take its event; a large payload gets a little more.
 const PROMPTLY: Duration = Duration::from_millis(1500);
+const RECORDED_WITHIN: Duration = Duration::from_millis(200);
 /// How long a waiting client keeps trying after it lost the service.
 const RECONNECT_FOR: Duration = Duration::from_secs(120);
 const RECONNECT_FOR_URGENT: Duration = Duration::from_secs(10);
+
+pub const OTHER_VERSION: &str = "the service is another version of hailer: restart it";
 
 pub enum Failure {
     /// Nothing was stored.
@@ -60,15 +63,21 @@ pub fn submit(paths: &Paths, hello: &Hello, payload: &[u8], still_wanted: impl F
             let mut connection = Connection::open(paths, hello, payload, patience)?;
             loop {
                 match connection.next()? {
-                    Answer::Done(value) => return Ok(Ok(value)),
-                    Answer::Refused(why) => return Ok(Err(Failure::Refused(why))),
+                    Answer::Done(value) => {
+                        // A denial is recorded after it is sent. What the agent does next should come after that.
+                        if value.is_string() && give_up_at.is_none() {
+                            let _ = connection.0.get_ref().set_read_timeout(Some(RECORDED_WITHIN));
+                            let _ = connection.0.fill_buf();
+                        }
+                        return Ok(Ok(value));
+                    }
+                    Answer::Refused(why) | Answer::Unconfirmed(why) => return Ok(Err(Failure::Refused(why))),
                     Answer::Unavailable(why) => bail!(why),
                     Answer::Waiting { .. } if !still_wanted() => return Ok(Err(Failure::GaveUp)),
                     Answer::Waiting { urgent } => {
                         give_up_at = Some(Instant::now() + if urgent { RECONNECT_FOR_URGENT } else { RECONNECT_FOR });
                         // This fails on macOS once the service has answered and closed, which does no harm.
                         let _ = connection.0.get_ref().set_read_timeout(Some(HEARTBEAT * 2));
-                        memory::release_code();
                     }
                 }
             }
@@ -82,6 +91,11 @@ pub fn submit(paths: &Paths, hello: &Hello, payload: &[u8], still_wanted: impl F
     }
 }
 
+/// For news that is soon sent again, and may be lost.
+pub fn tell(paths: &Paths, hello: &Hello) {
+    let _ = Connection::open(paths, hello, &[], PROMPTLY);
+}
+
 pub fn not_running(paths: &Paths) -> String {
     format!(
         "the service does not answer at {}; start it with `hailer serve` or `hailer install service`",
@@ -89,13 +103,27 @@ pub fn not_running(paths: &Paths) -> String {
     )
 }
 
-pub fn call(paths: &Paths, call: Call) -> Result<Value> {
-    let patience = call.patience();
-    let answer =
-        Connection::open(paths, &Hello::Call(call), &[], patience).and_then(|mut connection| connection.next());
-    match answer.with_context(|| not_running(paths))? {
-        Answer::Done(value) => Ok(value),
+/// Why a call did not get through, in words that name the mend.
+pub fn unreachable(paths: &Paths, error: anyhow::Error) -> anyhow::Error {
+    const SLOW: &str =
+        "the service does not answer in time; `hailer doctor` checks it, and `hailer install service` restarts it";
+    // The kind is kept: it tells a caller whether the call may have been carried out.
+    match error.downcast_ref().map(io::Error::kind) {
+        Some(kind @ (io::ErrorKind::NotFound | io::ErrorKind::ConnectionRefused)) => {
+            io::Error::new(kind, not_running(paths)).into()
+        }
+        Some(kind @ (io::ErrorKind::WouldBlock | io::ErrorKind::TimedOut)) => io::Error::new(kind, SLOW).into(),
+        _ => error.context(not_running(paths)),
+    }
+}
+
+pub fn call<V: Verb>(paths: &Paths, verb: V) -> Result<V::Output> {
+    let hello = Hello::Call(Call::of(&verb)?);
+    let answer = Connection::open(paths, &hello, &[], V::PATIENCE).and_then(|mut connection| connection.next());
+    match answer.map_err(|error| unreachable(paths, error.into()))? {
+        Answer::Done(value) => serde_json::from_value(value).context(OTHER_VERSION),
         Answer::Refused(why) | Answer::Unavailable(why) => Err(anyhow!(why)),
-        Answer::Waiting { .. } => bail!("the service is another version of hailer: restart it"),
+        Answer::Unconfirmed(question) => Err(crate::model::Refusal::Unconfirmed(question).into()),
+        Answer::Waiting { .. } => bail!(OTHER_VERSION),
     }
 }

@@ -1,6 +1,5 @@
 //! The Unix socket between the service and the hooks and commands of the same user.
 
-pub mod calls;
 pub mod client;
 pub mod protocol;
 pub mod server;

@@ -1,7 +1,10 @@
 //! One JSON line from the client (a hook's payload follows it raw), then JSON lines from the service.
 
-use super::calls::Call;
-use crate::model::{Envelope, Process};
+use crate::{
+    bridge::requests::DirectQuestion,
+    model::{Envelope, Process, Readings},
+    verbs::Call,
+};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use std::time::Duration;
@@ -23,11 +26,14 @@ pub enum Hello {
         text: String,
         waiter: Option<Process>,
     },
+    Question(DirectQuestion),
     /// A background hook that waits for a reply to this agent.
     Listen {
         agent: Process,
     },
     Call(Call),
+    /// From a status line, which waits for no answer.
+    Readings(Readings),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -40,6 +46,8 @@ pub enum Answer {
     Done(Value),
     /// Sending it again would not help.
     Refused(String),
+    /// The verb is done only once the owner has said yes to this question.
+    Unconfirmed(String),
     /// It could not be stored.
     Unavailable(String),
 }

@@ -1,16 +1,24 @@
 //! The service's end of the socket.
 
-use super::protocol::{Answer, HEARTBEAT, Hello, LINE_LIMIT, PAYLOAD_LIMIT, line};
+use super::{
+    protocol::{Answer, HEARTBEAT, Hello, LINE_LIMIT, PAYLOAD_LIMIT, line},
+    spool,
+};
 use crate::{
     agents,
-    bridge::{Bridge, Heard, is_storage_fault, survive},
-    config::Paths,
-    model::{Act, Actor, Decision, Envelope, ToolCall, What},
+    bridge::{
+        Bridge, hooks,
+        hooks::{Heard, SMALL_EVENT},
+        is_storage_fault, replies, requests, sessions, survive,
+    },
+    config::{Paths, paths::identity},
+    model::{Actor, Decision, Envelope},
     terminal::process,
+    verbs::{Access, Caller},
 };
 use anyhow::{Context, Result, ensure};
 use serde_json::{Value, json};
-use std::{os::unix::fs::PermissionsExt, sync::Arc, time::Duration};
+use std::{mem::MaybeUninit, os::unix::fs::PermissionsExt, sync::Arc, time::Duration};
 use tokio::{
     io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader},
     net::{UnixListener, UnixStream},
@@ -21,8 +29,7 @@ use tokio::{
 type Stream = BufReader<UnixStream>;
 
 const READ_WITHIN: Duration = Duration::from_secs(20);
-/// Decoding more than this would hold up every other session's buttons.
-const INLINE_LIMIT: usize = 64 << 10;
+const CHECK_EVERY: Duration = Duration::from_secs(2);
 
 /// The caller must hold the home's lock, since this replaces any socket left behind.
 pub fn bind(paths: &Paths) -> Result<UnixListener> {
@@ -34,11 +41,29 @@ pub fn bind(paths: &Paths) -> Result<UnixListener> {
     Ok(listener)
 }
 
-pub async fn serve(bridge: Arc<Bridge>, listener: UnixListener) {
+pub async fn serve(bridge: Arc<Bridge>, mut listener: UnixListener) {
+    let mut bound = identity(&bridge.paths.socket());
+    let mut check = tokio::time::interval(CHECK_EVERY);
+    check.set_missed_tick_behavior(tokio::time::MissedTickBehavior::Delay);
     loop {
-        match listener.accept().await {
-            Ok((stream, _)) => drop(tokio::spawn(attend(bridge.clone(), stream))),
-            Err(error) => survive(Err(error).context("cannot accept a connection")).await,
+        tokio::select! {
+            accepted = listener.accept() => match accepted {
+                Ok((stream, _)) => drop(tokio::spawn(attend(bridge.clone(), stream))),
+                Err(error) => survive(Err(error).context("cannot accept a connection")).await,
+            },
+            _ = check.tick() => match identity(&bridge.paths.socket()) {
+                found if found.is_some() && found == bound => {}
+                // Another service has taken the folder over, and this one is about to notice.
+                Some(_) if super::at_socket(&bridge.paths.socket(), |path| std::os::unix::net::UnixStream::connect(path)).is_ok() => {}
+                _ => match bind(&bridge.paths) {
+                    Ok(new) => {
+                        tracing::warn!("the socket was removed or replaced, so it was made again");
+                        (listener, bound) = (new, identity(&bridge.paths.socket()));
+                        bridge.health.fine("socket");
+                    }
+                    Err(error) => bridge.health.trouble("socket", format!("{error:#}")),
+                },
+            },
         }
     }
 }
@@ -46,8 +71,12 @@ pub async fn serve(bridge: Arc<Bridge>, listener: UnixListener) {
 async fn attend(bridge: Arc<Bridge>, stream: UnixStream) {
     let mut stream = BufReader::new(stream);
     let answer = match converse(&bridge, &mut stream).await {
-        Ok(value) => Answer::Done(value),
+        Ok(None) => return,
+        Ok(Some(value)) => Answer::Done(value),
         Err(error) if is_storage_fault(&error) => Answer::Unavailable(format!("{error:#}")),
+        Err(error) if matches!(error.downcast_ref(), Some(crate::model::Refusal::Unconfirmed(_))) => {
+            Answer::Unconfirmed(error.to_string())
+        }
         Err(error) => Answer::Refused(format!("{error:#}")),
     };
     let _ = send(&mut stream, &answer).await;
@@ -57,7 +86,7 @@ async fn send(stream: &mut Stream, answer: &Answer) -> std::io::Result<()> {
     stream.write_all(&line(answer)?).await
 }
 
-async fn converse(bridge: &Arc<Bridge>, stream: &mut Stream) -> Result<Value> {
+async fn converse(bridge: &Arc<Bridge>, stream: &mut Stream) -> Result<Option<Value>> {
     let peer = stream.get_ref().peer_cred()?;
     ensure!(peer.uid() == process::own_uid(), "this socket belongs to another user");
     let mut head = Vec::new();
@@ -70,44 +99,67 @@ async fn converse(bridge: &Arc<Bridge>, stream: &mut Stream) -> Result<Value> {
             ensure!(length <= PAYLOAD_LIMIT, "the payload is too large");
             let mut payload = vec![0; length];
             timeout(READ_WITHIN, stream.read_exact(&mut payload)).await??;
-            hook(bridge, stream, envelope, payload.into()).await
+            hook(bridge, stream, envelope, payload).await
         }
         Hello::Ask { id, text, waiter } => {
-            bridge.work(|work| work.open_confirmation(&id, &text, waiter))?;
-            Ok(json!(wait(bridge, stream, &id, false).await?))
+            requests::open_confirmation(bridge, &id, &text, waiter, peer.pid())?;
+            Ok(Some(json!(wait(bridge, stream, &id, false).await?)))
+        }
+        Hello::Question(asked) => {
+            requests::open_question(bridge, &asked, peer.pid())?;
+            Ok(Some(json!(wait(bridge, stream, &asked.id, false).await?)))
         }
         Hello::Listen { agent } => {
             let is_own = peer.pid().is_some_and(|pid| process::lineage(pid).any(|ancestor| ancestor.process == agent));
             ensure!(is_own, "only an agent's own hook may wait for its replies");
-            Ok(json!(hold(stream, bridge.listen(agent), false).await))
+            Ok(Some(json!(hold(stream, replies::listen(bridge, agent), false).await)))
         }
+        Hello::Readings(readings) => bridge.work(|work| sessions::take_readings(work, readings)).map(|()| None),
         Hello::Call(call) => {
-            if call.is_owners() {
-                bridge.refuse_agents(peer.pid())?;
+            if call.access()? != Access::Anyone {
+                sessions::refuse_agents(bridge, peer.pid())?;
             }
-            call.run(bridge, &Actor::new("cli", std::env::var("USER").unwrap_or_else(|_| "you".into()))).await
+            let actor = Actor::new("cli", std::env::var("USER").unwrap_or_else(|_| "you".into()));
+            call.run(bridge, &Caller::on_socket(actor, peer.pid())).await.map(Some)
         }
     }
 }
 
-async fn hook(bridge: &Bridge, stream: &mut Stream, envelope: Envelope, payload: Arc<[u8]>) -> Result<Value> {
-    let agent = agents::of(envelope.agent);
-    let shared = payload.clone();
-    let decode = move || agent.decode(&shared);
-    let mut signal = if payload.len() <= INLINE_LIMIT { decode() } else { spawn_blocking(decode).await? }?;
-    if let What::Asking { call: call @ ToolCall { act: Act::Write(_), .. }, diff, .. } = &mut signal.what {
-        let (call, cwd) = (call.clone(), signal.cwd.clone());
-        *diff = spawn_blocking(move || agent.diff(&call, &cwd)).await?;
-    }
-    Ok(json!(match bridge.hear(&envelope, signal).await? {
-        Heard::Done => None,
-        Heard::Refuse(reason) => Some(agent.refusal(&reason)),
-        Heard::Wait { hides_dialog } => {
-            wait(bridge, stream, &envelope.id, hides_dialog)
-                .await?
-                .and_then(|decision| agent.answer(&payload, &decision))
+/// None once the hook has had its answer, or has left.
+async fn hook(bridge: &Bridge, stream: &mut Stream, envelope: Envelope, payload: Vec<u8>) -> Result<Option<Value>> {
+    let (agent, payload) = (agents::of(envelope.agent), Arc::new(payload));
+    let signal = with_payload(&payload, move |payload| agent.decode(payload)).await??;
+    let studied = hooks::look_into(bridge, &envelope, signal, payload.len()).await?;
+    // The denial goes out first, whatever state the database is in. Only one that went out is recorded.
+    if let Some((denial, output)) = studied.denial(&payload) {
+        if send(stream, &Answer::Done(output.into())).await.is_ok()
+            && hooks::hear_denied(bridge, studied, &denial).is_err()
+        {
+            let (paths, envelope) = (bridge.paths.clone(), Envelope { denied: Some(denial), ..envelope });
+            survive(with_payload(&payload, move |payload| spool::keep(&paths, &envelope, payload)).await?).await;
         }
-    }))
+        return Ok(None);
+    }
+    // A hook that gave up has spooled its event.
+    if studied.is_allowed_by_rule() && has_left(stream) {
+        return Ok(None);
+    }
+    let Heard::Wait { hides_dialog } = hooks::hear(bridge, studied).await? else { return Ok(Some(Value::Null)) };
+    let Some(decision) = wait(bridge, stream, &envelope.id, hides_dialog).await? else { return Ok(Some(Value::Null)) };
+    Ok(Some(json!(with_payload(&payload, move |payload| agent.answer(payload, &decision)).await?)))
+}
+
+/// Reading a large payload on this thread would hold up every other session.
+async fn with_payload<T: Send + 'static>(
+    payload: &Arc<Vec<u8>>,
+    read: impl FnOnce(&[u8]) -> T + Send + 'static,
+) -> Result<T> {
+    let payload = payload.clone();
+    Ok(if payload.len() <= SMALL_EVENT { read(&payload) } else { spawn_blocking(move || read(&payload)).await? })
+}
+
+fn has_left(stream: &Stream) -> bool {
+    matches!(socket2::SockRef::from(stream.get_ref()).peek(&mut [MaybeUninit::uninit()]), Ok(0))
 }
 
 /// Holds the connection until `outcome` is there. None if the client leaves first.
@@ -123,8 +175,11 @@ async fn hold<T>(stream: &mut Stream, outcome: impl Future<Output = T>, urgent: 
 }
 
 async fn wait(bridge: &Bridge, stream: &mut Stream, id: &str, urgent: bool) -> Result<Option<Decision>> {
-    match hold(stream, bridge.outcome(id), urgent).await {
+    if has_left(stream) {
+        return requests::waiter_gave_up(bridge, id).await.map(|()| None);
+    }
+    match hold(stream, requests::outcome(bridge, id), urgent).await {
         Some(decision) => decision,
-        None => bridge.waiter_left(id).await.map(|()| None),
+        None => requests::waiter_left(bridge, id).await.map(|()| None),
     }
 }

@@ -3,17 +3,25 @@
 use super::protocol::line;
 use crate::{
     agents,
-    bridge::Bridge,
+    bridge::{Bridge, hooks, sessions},
     config::{Paths, paths::create_private_dir},
-    model::{Envelope, What, text},
+    model::{Ask, Envelope, What, text},
 };
 use anyhow::{Result, ensure};
-use std::{fs, io::Write, path::PathBuf, time::Duration};
+use std::{
+    collections::HashMap,
+    fs,
+    io::Write,
+    path::PathBuf,
+    time::{Duration, Instant},
+};
 
 const FILE_LIMIT: usize = 1000;
 const EVENT_LIMIT: usize = 256 << 10;
 
-const DRAWN_WITHIN: Duration = Duration::from_secs(1);
+/// An agent draws its dialog only after the hook has left, and draws it anew when its pane is resized.
+const DRAWN_WITHIN: Duration = Duration::from_secs(20);
+const LOOK_AGAIN_AFTER: Duration = Duration::from_millis(300);
 const CUT: &str = ".cut.json";
 
 /// Oldest first: the names start with the time.
@@ -48,40 +56,48 @@ pub fn keep(paths: &Paths, envelope: &Envelope, payload: &[u8]) -> Result<()> {
     Ok(())
 }
 
-/// A file is removed only once its event is stored.
-pub async fn drain(bridge: &Bridge) -> Result<()> {
+/// A file is removed only once its event is stored. Gives those that stay: requests whose dialog has not been seen.
+pub async fn drain(bridge: &Bridge) -> Result<Vec<PathBuf>> {
     let files = files(&bridge.paths);
     if files.is_empty() {
-        return Ok(());
+        return Ok(files);
     }
-    // An agent draws its dialog only after the hook has left.
-    let age = files.last().and_then(|newest| newest.metadata().ok()?.modified().ok()?.elapsed().ok());
-    tokio::time::sleep(DRAWN_WITHIN.saturating_sub(age.unwrap_or(DRAWN_WITHIN))).await;
     let read = |path: &PathBuf| -> Result<_> {
         let bytes = fs::read(path)?;
         let (head, payload) = bytes.split_at(bytes.iter().position(|byte| *byte == b'\n').unwrap_or(0));
         let envelope: Envelope = serde_json::from_slice(head)?;
         let mut signal = agents::of(envelope.agent).decode(payload)?;
-        // Nobody may approve what can no longer be shown whole.
-        if matches!(signal.what, What::Asking { .. }) && path.to_string_lossy().ends_with(CUT) {
-            signal.what = What::Other;
+        // Nobody may approve what can no longer be shown whole. As a bare dialog it is still told from other requests.
+        if let What::Asking { ask, .. } = &mut signal.what
+            && envelope.denied.is_none()
+            && path.to_string_lossy().ends_with(CUT)
+        {
+            *ask = Ask::Dialog;
         }
         Ok((envelope, signal))
     };
     let readable = |path| read(path).inspect_err(|error| tracing::warn!("dropped a spooled event: {error:#}")).ok();
-    bridge.catch_up(files.iter().filter_map(readable).collect()).await?;
-    for file in files {
+    let unseen = hooks::catch_up(bridge, files.iter().filter_map(readable).collect()).await?;
+    let stays = |path: &PathBuf| unseen.iter().any(|id| path.to_string_lossy().contains(&format!("-{id}.")));
+    let (staying, done): (Vec<_>, Vec<_>) = files.into_iter().partition(stays);
+    for file in done {
         let _ = fs::remove_file(file);
     }
-    bridge.reap().map(drop)
+    sessions::reap(bridge).map(|_| staying)
 }
 
 /// A hook can also spool while the service is up: just as it starts, or when it was too slow.
 pub async fn keep_draining(bridge: std::sync::Arc<Bridge>) {
-    let mut pause = Duration::from_millis(500);
+    let (mut pause, mut first_missed) = (LOOK_AGAIN_AFTER, HashMap::new());
     loop {
         tokio::time::sleep(pause).await;
-        let _ = drain(&bridge).await;
-        pause = (pause * 2).min(Duration::from_secs(5));
+        let staying = drain(&bridge).await.unwrap_or_default();
+        first_missed.retain(|file, _| staying.contains(file));
+        pause = if staying.is_empty() { (pause * 2).min(Duration::from_secs(5)) } else { LOOK_AGAIN_AFTER };
+        for file in staying {
+            if first_missed.entry(file.clone()).or_insert_with(Instant::now).elapsed() > DRAWN_WITHIN {
+                let _ = fs::remove_file(file);
+            }
+        }
     }
 }

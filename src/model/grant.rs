@@ -17,8 +17,14 @@ pub struct Grant {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Scope {
-    /// Exactly this text; a `*` in it is no wildcard.
+    /// As release 0.1.0 stored a part of a command, without its folder. It holds in the project's root.
     Command(String),
+    /// Exactly this text, started in this folder; a `*` in it is no wildcard.
+    CommandIn {
+        command: String,
+        folder: PathBuf,
+        unsandboxed: bool,
+    },
     /// Edits in it and below it.
     Folder(PathBuf),
     Site(String),
@@ -29,6 +35,10 @@ impl fmt::Display for Scope {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::Command(command) => write!(f, "Exactly({command})"),
+            Self::CommandIn { command, folder, unsandboxed } => {
+                let sandbox = if *unsandboxed { ", outside the sandbox" } else { "" };
+                write!(f, "Exactly({command}) in {}{sandbox}", folder.display())
+            }
             Self::Folder(folder) => write!(f, "Edit({}/**)", folder.display()),
             Self::Site(site) => write!(f, "Fetch({site}/*)"),
             Self::Tool(name) => write!(f, "{name}(*)"),

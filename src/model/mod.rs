@@ -1,24 +1,40 @@
 //! Plain types shared by every layer. No I/O happens here.
 
+pub mod base64_bytes;
 mod card;
+mod choices;
+pub mod cron;
 mod event;
+mod field;
+mod gauges;
 mod grant;
+mod machine;
+pub mod markdown;
 mod message;
 mod refusal;
 mod request;
+mod schedule;
 mod session;
 mod signal;
 pub mod text;
+mod token_scope;
 mod transcript;
+pub mod yes_or_no;
 
 pub use card::*;
+pub use choices::*;
 pub use event::*;
+pub use field::*;
+pub use gauges::*;
 pub use grant::*;
+pub use machine::*;
 pub use message::*;
 pub use refusal::*;
 pub use request::*;
+pub use schedule::*;
 pub use session::*;
 pub use signal::*;
+pub use token_scope::{OutOfScope, TokenScope};
 pub use transcript::*;
 
 pub type Time = chrono::DateTime<chrono::Utc>;
@@ -38,4 +54,10 @@ pub fn random_id(length: usize) -> String {
     let mut bytes = vec![0; length];
     getrandom::fill(&mut bytes).expect("the system has a random source");
     bytes.iter().map(|byte| char::from(ALPHABET[usize::from(byte % 32)])).collect()
+}
+
+pub fn random_key() -> [u8; 32] {
+    let mut key = [0; 32];
+    getrandom::fill(&mut key).expect("the system has a random source");
+    key
 }

@@ -23,6 +23,21 @@ pub struct Request {
     pub offers: Vec<Offer>,
     pub draft: Draft,
     pub settled: Option<Settlement>,
+    /// Its dialog as last seen, when only the keypad can answer it.
+    #[serde(default)]
+    pub screen: Option<Snapshot>,
+    /// It was put to hailer directly, so no dialog at the desk stands for it.
+    #[serde(default)]
+    pub direct: bool,
+}
+
+/// A session's terminal, safe to show.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
+#[schemars(rename = "Screen")]
+pub struct Snapshot {
+    pub text: String,
+    /// Changes with anything on the screen, a moved highlight included.
+    pub digest: String,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -35,6 +50,8 @@ pub enum Ask {
     Questions(Vec<Question>),
     Plan(String),
     Confirm(String),
+    /// The agent is blocked on something that no hook has described.
+    Dialog,
 }
 
 impl Request {
@@ -54,17 +71,31 @@ impl Request {
             offers: Vec::new(),
             draft: Draft::default(),
             settled: None,
+            screen: None,
+            direct: false,
         }
     }
 }
 
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum AskKind {
+    #[default]
+    Permission,
+    Question,
+    Plan,
+    Confirm,
+    Dialog,
+}
+
 impl Ask {
-    pub fn kind(&self) -> &'static str {
+    pub fn kind(&self) -> AskKind {
         match self {
-            Self::Permission { .. } => "permission",
-            Self::Questions(_) => "question",
-            Self::Plan(_) => "plan",
-            Self::Confirm(_) => "confirm",
+            Self::Permission { .. } => AskKind::Permission,
+            Self::Questions(_) => AskKind::Question,
+            Self::Plan(_) => AskKind::Plan,
+            Self::Confirm(_) => AskKind::Confirm,
+            Self::Dialog => AskKind::Dialog,
         }
     }
 }
@@ -84,16 +115,28 @@ impl std::fmt::Display for AgentRule {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
 pub struct Question {
     pub text: String,
     pub header: String,
     pub options: Vec<Choice>,
     pub multiple: bool,
+    /// Set when it stands for a form's field, which takes only some answers.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(with = "Option<serde_json::Map<String, serde_json::Value>>")]
+    pub field: Option<super::Field>,
 }
 
 impl Question {
+    /// Whether a number picks an option. In a field for words or numbers, it is the answer.
+    pub fn is_numbered(&self) -> bool {
+        self.field.as_ref().is_none_or(|field| matches!(field.takes, super::Takes::OneOf(_)))
+    }
+
     pub fn numbered_options(&self) -> String {
+        if !self.is_numbered() {
+            return String::new();
+        }
         let describe = |(index, choice): (usize, &Choice)| match choice.description.as_str() {
             "" => format!("{}. {}", index + 1, choice.label),
             description => format!("{}. {}: {description}", index + 1, choice.label),
@@ -102,7 +145,7 @@ impl Question {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
 pub struct Choice {
     pub label: String,
     pub description: String,
@@ -114,6 +157,8 @@ pub struct Choice {
 pub struct Draft {
     /// One for each question already answered.
     pub answers: Vec<String>,
+    /// When the current question took the place of another. Words from before then are not about it.
+    pub turned_at: Option<Time>,
     /// Options ticked on the current question.
     pub ticked: Vec<usize>,
     pub stage: Stage,
@@ -121,6 +166,10 @@ pub struct Draft {
     pub pressing: Option<Settlement>,
     /// Stored before the key, so that it is never sent twice.
     pub key_sent: bool,
+    /// What the owner was told when the last key could not be pressed, or changed nothing.
+    pub key_trouble: Option<String>,
+    /// Who last used the keypad on its dialog, and when.
+    pub keypad: Option<(Actor, Time)>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -173,17 +222,29 @@ impl Decision {
         matches!(self, Self::Allow | Self::Remember { .. } | Self::AcceptEdits)
     }
 
-    /// The word for it in events and the audit trail.
-    pub fn word(&self) -> &'static str {
+    pub fn outcome(&self) -> Outcome {
         match self {
-            Self::Allow | Self::Remember { .. } | Self::AcceptEdits | Self::Desk { ran: true } => "allow",
-            Self::Deny { .. } => "deny",
-            Self::Answers(_) => "answer",
-            Self::Desk { ran: false } => "desk",
-            Self::Gone => "gone",
-            Self::Expired => "expired",
+            Self::Allow | Self::Remember { .. } | Self::AcceptEdits | Self::Desk { ran: true } => Outcome::Allow,
+            Self::Deny { .. } => Outcome::Deny,
+            Self::Answers(_) => Outcome::Answer,
+            Self::Desk { ran: false } => Outcome::Desk,
+            Self::Gone => Outcome::Gone,
+            Self::Expired => Outcome::Expired,
         }
     }
+}
+
+/// A decision in one word, for events and the audit trail.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Outcome {
+    Allow,
+    Deny,
+    Answer,
+    Desk,
+    #[default]
+    Gone,
+    Expired,
 }
 
 /// Who acted, and through what.

@@ -1,14 +1,17 @@
-use super::{CardId, Time};
+use super::{CardId, Choices, Gauges, Subagent, Time, WholeText};
 use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, clap::ValueEnum, schemars::JsonSchema,
+)]
 #[serde(rename_all = "snake_case")]
 pub enum AgentKind {
     #[default]
     Claude,
     Codex,
     Gemini,
+    Opencode,
 }
 
 impl AgentKind {
@@ -17,6 +20,7 @@ impl AgentKind {
             Self::Claude => "claude",
             Self::Codex => "codex",
             Self::Gemini => "gemini",
+            Self::Opencode => "opencode",
         }
     }
 }
@@ -28,7 +32,7 @@ pub struct Process {
     pub started: u64,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, schemars::JsonSchema)]
 pub struct Pane {
     pub socket: PathBuf,
     pub id: String,
@@ -43,10 +47,15 @@ pub struct Origin {
     pub project: Option<PathBuf>,
     /// No person can type to it: `claude -p` and the like.
     pub headless: bool,
+    /// An editor runs it, and shows its conversation in a window of its own.
+    pub hosted: bool,
+    /// It runs under the agent's own daemon, and any terminal only shows it.
+    pub background: bool,
     /// The process serves several sessions, and its terminal is none of theirs: Codex's daemon.
     pub shared: bool,
-    /// The agent's own program and settings folder, where its commands must be run with them.
+    /// The agent's own program, where its commands must be run with it.
     pub program: Option<PathBuf>,
+    /// Where the agent's variable has moved its settings to.
     pub home: Option<PathBuf>,
 }
 
@@ -78,6 +87,8 @@ pub struct Session {
     pub since: Time,
     pub seen_at: Time,
     pub turn_started: Option<Time>,
+    /// The first line of the prompt that it works on.
+    pub headline: String,
     pub last_message: String,
     pub last_tool: Option<String>,
     /// None while a large transcript is still being counted.
@@ -93,6 +104,71 @@ pub struct Session {
     /// In US dollars, as far as the agent has reported it.
     pub cost: f64,
     pub progress: Option<Progress>,
+    /// Where the agent is now, which may be another worktree of the project.
+    pub cwd: Option<PathBuf>,
+    /// The pane that it left for the background, and the process there, which may be showing it again.
+    pub viewer: Option<(Pane, Process)>,
+    pub pending_stop: Option<PendingStop>,
+    pub prompted_mid_turn: bool,
+    /// Its own turn is over, and it waits for subagents.
+    pub delegating: bool,
+    /// When its last turn was seen to be cut short. Prompts that were queued before then stay queued.
+    pub cut_short_at: Option<Time>,
+    /// hailer opened its window, and the agent has not reached its input box yet.
+    pub opening: Option<Opening>,
+    pub choices: Choices,
+    pub gauges: Gauges,
+    /// Those that are at work.
+    pub subagents: Vec<Subagent>,
+    /// The kinds of the last few that have finished since its last prompt.
+    pub finished_subagents: Vec<String>,
+    /// It was found running, and no hook of its has spoken.
+    pub unhooked: bool,
+}
+
+/// How a turn ended.
+#[derive(Clone, Default)]
+pub struct Ending {
+    pub message: String,
+    /// Set when `message` is only the start of a very long one.
+    pub whole: Option<WholeText>,
+    pub failed: bool,
+    /// In US dollars, where the agent reports it.
+    pub cost: Option<f64>,
+}
+
+impl Ending {
+    pub fn failure(message: impl Into<String>) -> Self {
+        Self { message: message.into(), failed: true, ..Self::default() }
+    }
+}
+
+/// A Stop event that has not been announced, since another hook may still continue the turn.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct PendingStop {
+    pub message: String,
+    pub whole: Option<WholeText>,
+    pub at: Time,
+    pub turn_started: Option<Time>,
+    /// More is likely to follow: a hook has continued this turn before, or a prompt came in the middle of it.
+    pub may_go_on: bool,
+    /// The agent has gone on since, with the same turn or the next.
+    pub is_outrun: bool,
+}
+
+impl PendingStop {
+    pub fn ending(self) -> Ending {
+        Ending { message: self.message, whole: self.whole, ..Ending::default() }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Opening {
+    pub pane: Pane,
+    pub process: Process,
+    /// Until then, whoever asked for it is still waiting, and hears of a failure without a card.
+    pub awaited_until: Time,
 }
 
 /// How far a turn that was started from the phone has come.
@@ -127,6 +203,12 @@ impl Session {
 
     /// The pane and the process that must own it before anything is typed there.
     pub fn terminal(&self) -> Option<(&Pane, Process)> {
-        self.origin.pane.as_ref().zip(self.origin.process)
+        let viewer = self.viewer.as_ref().map(|(pane, process)| (pane, *process));
+        self.origin.pane.as_ref().zip(self.origin.process).or(viewer)
+    }
+
+    /// Where a person who is at its desk would be typing.
+    pub fn desk(&self) -> Option<&Pane> {
+        self.origin.pane.as_ref().or(self.viewer.as_ref().map(|(pane, _)| pane))
     }
 }

@@ -11,16 +11,34 @@ pub struct Envelope {
     pub agent: AgentKind,
     pub origin: Origin,
     pub hook: Option<Process>,
+    /// Set on a spooled event whose call has already been denied.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub denied: Option<Denial>,
+}
+
+/// A rule's no.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Denial {
+    pub by: String,
+    pub reason: String,
 }
 
 /// A hook event in terms that fit every agent.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Signal {
+    /// Empty where the event is only known to be of that process.
     pub conversation: String,
     pub cwd: PathBuf,
     pub transcript_path: Option<PathBuf>,
     pub subagent: Option<Subagent>,
     pub what: What,
+}
+
+impl Signal {
+    /// The project of a session that starts with this event.
+    pub fn project(&self, origin: &Origin) -> PathBuf {
+        origin.project.clone().unwrap_or_else(|| self.cwd.clone())
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -33,15 +51,48 @@ pub struct Subagent {
 pub enum What {
     Started,
     Ended,
-    Prompted { text: String, human: bool },
+    Prompted {
+        text: String,
+        human: bool,
+    },
     ToolStarting(ToolCall),
-    Asking { call: ToolCall, ask: Ask, diff: Option<String> },
+    Asking {
+        call: ToolCall,
+        ask: Ask,
+    },
+    /// The request whose call has that key is over, and not by hailer's answer.
+    Closed {
+        key: String,
+        how: Closed,
+    },
     ToolFinished(ToolCall),
-    Stopped { message: String, more_coming: bool },
+    /// `is_repeat`: a hook continued this turn after an earlier Stop.
+    Stopped {
+        message: String,
+        more_coming: bool,
+        is_repeat: bool,
+    },
+    /// It says that it waits for a person, and no more than that.
+    Blocked {
+        message: String,
+    },
+    SubagentStarted,
     SubagentStopped,
     Interrupted,
-    Failed { error: String },
+    Failed {
+        error: String,
+    },
     Other,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub enum Closed {
+    AtDesk {
+        allowed: bool,
+    },
+    /// The agent refused it by itself, along with another.
+    Dropped,
+    Gone,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -66,6 +117,19 @@ pub enum Act {
 }
 
 impl ToolCall {
+    /// The name under which an MCP server's form is a call.
+    pub const FORM: &str = "Elicitation";
+    /// The key in `input` that says that nothing tells where its paths start from.
+    pub const UNKNOWN_FOLDER: &str = "unknown_folder";
+
+    pub fn is_in_unknown_folder(&self) -> bool {
+        matches!(self.act, Act::Write(_)) && self.input[Self::UNKNOWN_FOLDER] == true
+    }
+
+    pub fn is_form(&self) -> bool {
+        self.name == Self::FORM
+    }
+
     pub fn paths(&self) -> &[PathBuf] {
         match &self.act {
             Act::Write(paths) => paths,

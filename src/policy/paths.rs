@@ -1,11 +1,23 @@
 //! Where a path really leads, and which paths deserve care.
 
+use crate::redact::is_secret;
 use std::path::{Component, Path, PathBuf};
 
-/// Follows `..` and symlinks, also to a file that does not exist yet. None for a loop of links.
+/// The kernel takes no longer path.
+pub const LENGTH_LIMIT: usize = 4096;
+
+/// Follows `..` and symlinks, also to a file that does not exist yet. None for a loop of links, or an overlong path.
 pub fn resolve(path: &Path) -> Option<PathBuf> {
+    resolve_from(PathBuf::new(), path)
+}
+
+/// The same, from a folder that is resolved already.
+pub(super) fn resolve_from(mut real: PathBuf, path: &Path) -> Option<PathBuf> {
+    if path.as_os_str().len() > LENGTH_LIMIT {
+        return None;
+    }
     let mut rest: Vec<PathBuf> = path.components().rev().map(|part| part.as_os_str().into()).collect();
-    let (mut real, mut links) = (PathBuf::new(), 0);
+    let mut links = 0;
     while let Some(part) = rest.pop() {
         match part.components().next() {
             Some(Component::ParentDir) => drop(real.pop()),
@@ -27,7 +39,7 @@ pub fn resolve(path: &Path) -> Option<PathBuf> {
 }
 
 /// Takes `..` out by the letter, as Node does before it opens a file.
-fn tidy(path: &Path) -> PathBuf {
+pub(super) fn tidy(path: &Path) -> PathBuf {
     path.components().fold(PathBuf::new(), |mut tidy, part| {
         match part {
             Component::ParentDir => drop(tidy.pop()),
@@ -37,52 +49,60 @@ fn tidy(path: &Path) -> PathBuf {
     })
 }
 
+pub(super) fn goes_up(path: &Path) -> bool {
+    path.components().any(|part| part == Component::ParentDir)
+}
+
 /// True if `test` holds wherever the path may lead. For allowing.
 pub fn always(cwd: &Path, path: &Path, test: impl Fn(&Path) -> bool) -> bool {
     let path = crate::config::paths::expand(path, cwd);
-    path.is_absolute() && [resolve(&path), resolve(&tidy(&path))].iter().all(|real| real.as_deref().is_some_and(&test))
+    let holds = |path: &Path| resolve(path).is_some_and(|real| test(&real));
+    path.is_absolute() && holds(&path) && (!goes_up(&path) || holds(&tidy(&path)))
 }
 
-/// True if `test` holds for the path as written, or anywhere it may lead. For catching.
-pub fn ever(cwd: &Path, path: &Path, test: impl Fn(&Path) -> bool) -> bool {
-    let path = crate::config::paths::expand(path, cwd);
-    [resolve(&path), resolve(&tidy(&path)), Some(tidy(&path))].iter().flatten().any(|place| test(place))
+/// Whether `folder` is in the project's place in any git worktree of its repository.
+pub(super) fn is_in_worktree_of(project: &Path, folder: &Path) -> bool {
+    let places = place_in_repository(project).zip(place_in_repository(folder));
+    places.is_some_and(|(own, other)| own.0 == other.0 && other.1.starts_with(own.1))
 }
 
-pub fn is_secret(path: &Path) -> bool {
-    const FOLDERS: &[&str] = &[".ssh", ".aws", ".gnupg", ".kube", ".docker", "secrets", ".secrets"];
-    const NAMES: &[&str] = &[
-        ".netrc",
-        ".npmrc",
-        ".pypirc",
-        ".pgpass",
-        ".envrc",
-        ".git-credentials",
-        ".htpasswd",
-        "credentials",
-        "credentials.json",
-        ".credentials.json",
-        "credentials.toml",
-        "auth.json",
-        "shadow",
-        "hailer.db",
-    ];
-    const STARTS: &[&str] = &["id_rsa", "id_ed25519", "id_ecdsa", "id_dsa", ".env.", "secrets."];
-    const ENDS: &[&str] =
-        &[".env", ".pem", ".key", ".p12", ".pfx", ".jks", ".keystore", ".kdbx", ".tfstate", ".tfvars"];
-    const HARMLESS: &[&str] = &[".example", ".sample", ".template", ".pub", ".rs", ".py", ".ts", ".js", ".go", ".md"];
-    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-    let by_name = NAMES.contains(&name.as_str())
-        || STARTS.iter().any(|start| name.starts_with(start))
-        || ENDS.iter().any(|end| name.ends_with(end));
-    (by_name && !HARMLESS.iter().any(|end| name.ends_with(end)))
-        || path.iter().any(|part| FOLDERS.iter().any(|folder| part.eq_ignore_ascii_case(folder)))
-        || [".git/config", "hailer/config.toml"].iter().any(|end| path.ends_with(end))
+/// The same folder in its repository's first worktree.
+pub(super) fn in_first_worktree(folder: &Path) -> Option<PathBuf> {
+    let (git, below) = place_in_repository(folder).filter(|(git, _)| git.ends_with(".git"))?;
+    Some(git.parent()?.iter().chain(below).collect())
+}
+
+/// The repository's own `.git`, and the way to `folder` from the top of its worktree.
+fn place_in_repository(folder: &Path) -> Option<(PathBuf, &Path)> {
+    let tree = folder.ancestors().find(|tree| tree.join(".git").exists())?;
+    Some((shared_git_folder(tree)?, folder.strip_prefix(tree).ok()?))
+}
+
+/// In a further worktree, `.git` is a file that names `worktrees/NAME` in the first one's `.git`.
+fn shared_git_folder(tree: &Path) -> Option<PathBuf> {
+    let git = tree.join(".git");
+    if !git.metadata().is_ok_and(|found| found.is_file() && found.len() <= LENGTH_LIMIT as u64) {
+        return resolve(&git);
+    }
+    let own = resolve(&tree.join(std::fs::read_to_string(git).ok()?.trim().strip_prefix("gitdir: ")?))?;
+    Some(own.parent().filter(|list| list.ends_with("worktrees"))?.parent()?.into())
 }
 
 /// Writing here runs code later or changes what the agent may do, so no grant for a folder reaches it.
 pub fn is_protected(path: &Path) -> bool {
-    const PARTS: &[&str] =
-        &[".git", ".claude", ".codex", ".gemini", ".mcp.json", ".config", ".bashrc", ".zshrc", ".profile"];
+    const PARTS: &[&str] = &[
+        ".git",
+        ".claude",
+        ".codex",
+        ".gemini",
+        ".opencode",
+        "opencode.json",
+        "opencode.jsonc",
+        ".mcp.json",
+        ".config",
+        ".bashrc",
+        ".zshrc",
+        ".profile",
+    ];
     is_secret(path) || path.iter().any(|part| PARTS.iter().any(|name| part.eq_ignore_ascii_case(name)))
 }

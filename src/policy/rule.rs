@@ -1,87 +1,132 @@
-//! Matching one `[[rule]]`. A deny or an ask matches generously, and an allow strictly.
+//! One `[[rule]]`, made ready for one call: which tools and projects it is about, and what it allows.
 
-use super::{Case, Piece, paths, shell::Part};
+use super::{
+    Case, Piece,
+    command_pattern::CommandPattern,
+    path_pattern::PathPattern,
+    paths,
+    shell::{Folders, Part},
+};
 use crate::{
-    config::{Rule, paths::expand},
+    config::{Config, Rule, RuleAction},
     model::text::wildcard,
 };
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-/// Stands for a space inside a word, so that a quoted "cargo test" is not taken for two words.
-const INNER_SPACE: &str = "\u{1f}";
+/// Tools that rules also know by another name.
+const ALSO_CALLED: &[(&str, &str)] = &[
+    ("Monitor", "Bash"),
+    ("MultiEdit", "Edit"),
+    ("NotebookEdit", "Edit"),
+    ("NotebookRead", "Read"),
+    ("LS", "Glob"),
+    ("read_many_files", "Read"),
+    ("grep_search", "Grep"),
+    ("search_file_content", "Grep"),
+    ("list_directory", "Glob"),
+];
 
-fn line(words: &[String], inner_space: &str) -> String {
-    words.iter().map(|word| word.replace(' ', inner_space)).collect::<Vec<_>>().join(" ")
+pub(super) struct Ready<'a> {
+    pub rule: &'a Rule,
+    pub index: usize,
+    pub command: Option<CommandPattern>,
+    pub path: Option<PathPattern>,
+    /// Set if its `project` is a folder or a glob, and not a name.
+    pub place: Option<PathPattern>,
+    pub is_in_project: bool,
 }
 
-fn command_matches(pattern: &str, words: &[String], inner_space: &str) -> bool {
-    let pattern = line(&shlex::split(pattern).unwrap_or_default(), inner_space);
-    let command = line(words, inner_space);
-    wildcard(&pattern, &command) || pattern.strip_suffix(" *").is_some_and(|bare| wildcard(bare, &command))
-}
-
-/// A glob that is not absolute starts at `base`. The folders before its first wildcard are resolved, as paths are.
-fn glob_matches(pattern: &str, base: &Path, path: &Path) -> bool {
-    let pattern = Path::new(pattern);
-    let fixed: PathBuf =
-        pattern.iter().take_while(|part| !part.to_string_lossy().contains(['*', '?', '[', '{'])).collect();
-    let rest = pattern.strip_prefix(&fixed).unwrap_or(pattern).to_string_lossy();
-    let Some(inside) = paths::resolve(&expand(&fixed, base)).and_then(|folder| path.strip_prefix(folder).ok()) else {
-        return false;
-    };
-    let glob = || globset::GlobBuilder::new(&rest).literal_separator(true).build();
-    rest.is_empty() || rest == "**" || glob().is_ok_and(|glob| glob.compile_matcher().is_match(inside))
-}
-
-fn applies(rule: &Rule, case: &Case) -> bool {
-    let in_project = |pattern: &String| match pattern.starts_with(['/', '~']) {
-        true => glob_matches(pattern, Path::new("/"), &case.project),
-        false => case.project.file_name().is_some_and(|name| wildcard(pattern, &name.to_string_lossy())),
-    };
-    let is_tool = |pattern: &String| {
-        pattern.split('|').any(|one| wildcard(&one.trim().to_lowercase(), &case.call.name.to_lowercase()))
-    };
-    rule.tool.as_ref().is_none_or(is_tool) && rule.project.as_ref().is_none_or(in_project)
-}
-
-pub fn catches(rule: &Rule, case: &Case) -> bool {
-    let parts = || case.script.iter().flat_map(|script| script.all_parts());
-    let by_command = |pattern: &String| {
-        let bare = |part: &Part| [&[part.program().to_owned()], part.arguments()].concat();
-        parts().any(|part| command_matches(pattern, &part.words, " ") || command_matches(pattern, &bare(part), " "))
-            || (case.script.is_some() && wildcard(pattern, case.call.subject().trim()))
-    };
-    let by_path = |pattern: &String| {
-        let anywhere = (pattern.starts_with("**/") || !pattern.contains('/')).then(|| format!("/**/{pattern}"));
-        let fits = |place: &Path| {
-            [Some(pattern), anywhere.as_ref()].into_iter().flatten().any(|one| glob_matches(one, &case.project, place))
-        };
-        case.named_paths().any(|path| paths::ever(case.cwd, path, fits))
-    };
-    applies(rule, case) && rule.command.as_ref().is_none_or(by_command) && rule.path.as_ref().is_none_or(by_path)
-}
-
-pub(super) fn allows(rule: &Rule, case: &Case, piece: Piece) -> bool {
-    applies(rule, case)
-        && match (piece, &rule.command, &rule.path) {
-            (Piece::Opaque(command), pattern, path) => path.is_none() && pattern.as_deref() == Some(command),
-            (Piece::Command(part), Some(pattern), None) => {
-                command_matches(pattern, &part.words, INNER_SPACE) || *pattern == case.call.subject().trim()
-            }
-            (Piece::Path(path), None, Some(pattern)) => {
-                paths::always(case.cwd, path, |real| glob_matches(pattern, &case.project, real))
-            }
-            (_, pattern, path) => pattern.is_none() && path.is_none(),
-        }
+/// Whether a rule's `tool` takes this name.
+pub(super) fn names_tool(pattern: &str, name: &str) -> bool {
+    pattern.split('|').any(|one| wildcard(&one.trim().to_lowercase(), &name.to_lowercase()))
 }
 
 impl Case<'_> {
-    /// The call's paths; for a command, every word that could be one.
-    pub(super) fn named_paths(&self) -> impl Iterator<Item = &Path> {
-        let words =
-            self.script.iter().flat_map(|script| script.all_parts().flat_map(Part::arguments).chain(&script.files));
-        let values =
-            words.filter_map(|word| word.rsplit(['=', '@']).next()).filter(|word| (1..1000).contains(&word.len()));
-        self.call.paths().iter().map(PathBuf::as_path).chain(values.take(2000).map(Path::new))
+    /// The rules with this action that are about the call's tool.
+    pub(super) fn rules<'c>(&self, config: &'c Config, action: RuleAction) -> Vec<Ready<'c>> {
+        let name = self.call.name.as_str();
+        // An allow for Read was not written with other readers in mind, but one for Bash judges the command itself.
+        let other = ALSO_CALLED.iter().find(|(own, _)| *own == name).map(|pair| pair.1);
+        let other = other.or(super::patch::adds_file(self.call).then_some("Write"));
+        let other = other.filter(|_| action != RuleAction::Allow || self.command().is_some());
+        let is_tool = |tool: &String| names_tool(tool, name) || other.is_some_and(|other| names_tool(tool, other));
+        let fits_sandbox = |rule: &Rule| match action {
+            RuleAction::Allow => rule.unsandboxed || !self.is_unsandboxed(),
+            _ => !rule.unsandboxed || self.is_unsandboxed(),
+        };
+        let rules = config.rules.iter().enumerate();
+        rules
+            .filter(|(_, rule)| rule.action == action && rule.tool.as_ref().is_none_or(is_tool) && fits_sandbox(rule))
+            .map(|(index, rule)| Ready::new(rule, index, self))
+            .collect()
+    }
+}
+
+impl<'a> Ready<'a> {
+    fn new(rule: &'a Rule, index: usize, case: &Case) -> Self {
+        let place = rule.project.as_ref().filter(|pattern| pattern.starts_with(['/', '~']));
+        let place = place.map(|pattern| PathPattern::new(pattern, Path::new("/")));
+        let is_about = |project: &Path| match (&place, &rule.project) {
+            (Some(place), _) => place.matches(project),
+            (_, Some(pattern)) => project.file_name().is_some_and(|name| wildcard(pattern, &name.to_string_lossy())),
+            _ => true,
+        };
+        // A session that is started in a worktree has that as its project, and must not escape a deny or an ask by it.
+        let is_in_project = is_about(&case.project)
+            || (rule.action != RuleAction::Allow
+                && paths::in_first_worktree(&case.project).is_some_and(|first| is_about(&first)));
+        let command = rule.command.as_deref().map(CommandPattern::new);
+        let path = rule.path.as_ref().map(|pattern| PathPattern::new(pattern, &case.project));
+        Self { rule, index, command, path, place, is_in_project }
+    }
+
+    pub fn name(&self) -> String {
+        self.rule.name(self.index)
+    }
+
+    pub fn allows(&self, case: &Case, piece: Piece) -> bool {
+        self.is_in_project
+            && match (piece, &self.command, &self.path) {
+                (Piece::Whole(command), _, None) => {
+                    self.rule.command.as_deref() == Some(command) && self.reaches(case, &case.start())
+                }
+                (Piece::Command(part), pattern, None) => {
+                    self.reaches(case, &part.untimed().acts_in())
+                        && pattern.as_ref().is_none_or(|pattern| allows_part(pattern, case, part))
+                }
+                (Piece::Path(path), None, Some(pattern)) => paths::always(case.cwd, path, |real| pattern.matches(real)),
+                (Piece::Path(_) | Piece::Url(_) | Piece::Tool, None, None) => true,
+                _ => false,
+            }
+    }
+
+    /// A rule for one project does not follow a command out of it. An agent can choose where a command starts.
+    fn reaches(&self, case: &Case, folders: &Folders) -> bool {
+        self.rule.project.is_none()
+            || folders.always(|real| real.starts_with(&case.project) || paths::is_in_worktree_of(&case.project, real))
+    }
+}
+
+fn stays_home(case: &Case, part: &Part) -> bool {
+    let cwd = paths::resolve(case.cwd);
+    part.acts_in().always(|real| real.starts_with(&case.project) || Some(real) == cwd.as_deref())
+}
+
+fn allows_part(pattern: &CommandPattern, case: &Case, part: &Part) -> bool {
+    let inner = part.untimed();
+    let without_options =
+        |at| pattern.allows(inner.words[..1].iter().chain(&inner.words[at..])) && stays_home(case, &inner);
+    pattern.allows(inner.words) || harmless_options_end(&inner).is_some_and(without_options)
+}
+
+/// Where the rest starts, after global options that only choose a folder or turn the pager off.
+pub(super) fn harmless_options_end(part: &Part) -> Option<usize> {
+    let (program, mut at) = (part.words.first()?.text.as_str(), 1);
+    loop {
+        match (program, part.words.get(at)?.text.as_str()) {
+            ("git" | "make", "-C") => at += 2,
+            ("git", "--no-pager" | "-P" | "--no-optional-locks") => at += 1,
+            _ => return Some(at).filter(|_| at > 1),
+        }
     }
 }

@@ -1,5 +1,5 @@
 use super::{Db, from_json, to_json};
-use crate::model::{Card, CardId, Verb, now, random_id};
+use crate::model::{Card, CardId, Effect, now, random_id};
 use anyhow::Result;
 use rusqlite::params;
 
@@ -34,7 +34,7 @@ impl Db<'_> {
     }
 
     /// The token for a button. It stays the same across redraws, so a quick second tap still lands.
-    pub fn button_token(&self, card: CardId, channel: &str, verb: &Verb) -> Result<String> {
+    pub fn button_token(&self, card: CardId, channel: &str, verb: &Effect) -> Result<String> {
         let verb = to_json(verb)?;
         let sql = "SELECT token FROM buttons WHERE card_id = ? AND channel = ? AND verb = ?";
         if let Some(token) = self.value(sql, params![card, channel, verb])? {
@@ -49,7 +49,7 @@ impl Db<'_> {
         self.run("DELETE FROM buttons WHERE token = ? AND channel = ?", [token, channel]).map(drop)
     }
 
-    pub fn button(&self, channel: &str, token: &str) -> Result<Option<(CardId, Verb)>> {
+    pub fn button(&self, channel: &str, token: &str) -> Result<Option<(CardId, Effect)>> {
         let sql = "SELECT card_id, verb FROM buttons WHERE token = ? AND channel = ?";
         Ok(self.rows(sql, [token, channel], |row| Ok((row.get(0)?, from_json(row, 1)?)))?.pop())
     }

@@ -1,5 +1,5 @@
 use super::{Db, Topic, from_json, to_json};
-use crate::model::{Event, Time, now};
+use crate::model::{Event, Time};
 use anyhow::Result;
 use rusqlite::params;
 use serde_json::Value;
@@ -28,10 +28,15 @@ impl Db<'_> {
     /// Oldest first.
     pub fn events(&self, filter: &EventFilter) -> Result<Vec<Event>> {
         let order = if filter.after.is_some() { "ASC" } else { "DESC" };
-        let session = if filter.session.is_some() {
-            "session_id IN (SELECT id FROM sessions WHERE id = ?2 OR name = ?2)"
-        } else {
-            "?2 IS NULL"
+        // A database that is only read may be from before there were fleets.
+        let has_fleet = || self.value::<bool>("SELECT 1 FROM sqlite_schema WHERE name = 'remote_sessions'", []);
+        let session = match &filter.session {
+            None => "?2 IS NULL",
+            Some(_) if has_fleet()?.is_none() => "session_id IN (SELECT id FROM sessions WHERE id = ?2 OR name = ?2)",
+            Some(_) => {
+                "session_id IN (SELECT id FROM sessions WHERE ?2 IN (id, name, name || '@' || (body ->> 'host'))
+                   UNION SELECT id FROM remote_sessions WHERE ?2 IN (id, name, name || '@' || (body ->> 'host')))"
+            }
         };
         let sql = format!(
             "SELECT id, at, type, data FROM events WHERE id > ?1 AND {session} AND at >= ?3
@@ -68,9 +73,9 @@ impl Db<'_> {
         Ok(events)
     }
 
-    pub fn append_event(&self, kind: &str, session: Option<&str>, data: Value) -> Result<Event> {
+    pub fn append_event(&self, kind: &str, session: Option<&str>, data: Value, at: Time) -> Result<Event> {
         self.touch(Topic::Events);
-        let at = now().timestamp_millis();
+        let at = at.timestamp_millis();
         self.run(
             "INSERT INTO events (at, type, session_id, data) VALUES (?, ?, ?, ?)",
             params![at, kind, session, to_json(&data)?],

@@ -1,17 +1,28 @@
 //! SQLite. Every change is one transaction, and its commit wakes the workers that it concerns.
 
+mod backup;
 mod cards;
+mod check;
 mod deliveries;
 mod edits;
 mod events;
 mod grants;
 mod inbox;
+mod invitations;
+mod letters;
+mod machines;
 mod notes;
 mod open;
 mod outbox;
+mod page_cards;
 mod prune;
+mod push;
+mod recover;
+mod remote_cards;
+mod remote_sessions;
 mod replies;
 mod requests;
+mod schedules;
 mod search;
 mod sessions;
 mod settings;
@@ -20,9 +31,16 @@ mod timers;
 mod tokens;
 mod usage;
 
+pub use backup::copy_before_migration;
+pub use check::{damage, try_writing};
 pub use deliveries::Delivery;
 pub use events::EventFilter;
+pub use invitations::Invitation;
+pub use open::CORRUPT;
 pub use outbox::Copy;
+pub use push::Subscription;
+pub use recover::recover;
+pub use remote_cards::RemoteCard;
 pub use timers::Timer;
 pub use tokens::{Token, TokenKind};
 pub use usage::Totals;
@@ -45,6 +63,13 @@ pub enum Topic {
     Replies,
     Events,
     Deliveries,
+    /// A session has come to life.
+    Sessions,
+    /// A machine has joined the fleet, or left it.
+    Machines,
+    Schedules,
+    /// The assistant has summed a session up.
+    Notes,
     Timers,
 }
 
@@ -52,7 +77,8 @@ const TOPICS: usize = Topic::Timers as usize + 1;
 
 pub struct Store {
     connection: Mutex<Connection>,
-    topics: [watch::Sender<()>; TOPICS],
+    /// Each counts its changes.
+    topics: [watch::Sender<u64>; TOPICS],
 }
 
 /// The queries, one file for each table.
@@ -62,7 +88,7 @@ pub struct Db<'a> {
 }
 
 /// Resolves whenever its topic has changed since it last did.
-pub struct Watch(watch::Receiver<()>);
+pub struct Watch(watch::Receiver<u64>);
 
 impl Watch {
     pub async fn changed(&mut self) {
@@ -83,7 +109,7 @@ impl Store {
     }
 
     pub fn read<T>(&self, query: impl FnOnce(&Db) -> Result<T>) -> Result<T> {
-        query(&Db { connection: &self.lock(), touched: Cell::default() })
+        query(&Db { connection: &self.lock(), touched: Cell::default() }).map_err(name_the_mend)
     }
 
     pub fn write<T>(&self, change: impl FnOnce(&Db) -> Result<T>) -> Result<T> {
@@ -91,12 +117,12 @@ impl Store {
         let mut connection = self.lock();
         let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate).context(FAILED)?;
         let db = Db { connection: &transaction, touched: Cell::default() };
-        let value = change(&db)?;
+        let value = change(&db).map_err(name_the_mend)?;
         let touched = db.touched.get();
         transaction.commit().context(FAILED)?;
         drop(connection);
         for (topic, _) in self.topics.iter().zip(touched).filter(|(_, touched)| *touched) {
-            topic.send_replace(());
+            topic.send_modify(|count| *count += 1);
         }
         Ok(value)
     }
@@ -106,6 +132,16 @@ impl Store {
         let changes =
             topics.map(|topic| self.watch(topic)).map(|mut watch| Box::pin(async move { watch.changed().await }));
         async move { drop(futures_util::future::select_all(changes).await) }
+    }
+
+    /// For a change outside the database.
+    pub fn wake(&self, topic: Topic) {
+        self.topics[topic as usize].send_modify(|count| *count += 1);
+    }
+
+    /// How often the topics have changed since the start, for a caller that cannot hold a [`Watch`].
+    pub fn changes(&self, topics: &[Topic]) -> u64 {
+        topics.iter().map(|topic| *self.topics[*topic as usize].borrow()).sum()
     }
 
     pub fn watch(&self, topic: Topic) -> Watch {
@@ -138,6 +174,14 @@ impl Db<'_> {
 
     fn body<T: DeserializeOwned>(&self, sql: &str, params: impl Params) -> Result<Option<T>> {
         Ok(self.bodies(sql, params)?.pop())
+    }
+}
+
+/// Damage can lie in a page that is first read long after the start.
+fn name_the_mend(error: anyhow::Error) -> anyhow::Error {
+    match error.downcast_ref().is_some_and(check::is_corruption) {
+        true => error.context(format!("the database {CORRUPT}")),
+        false => error,
     }
 }
 

@@ -1,4 +1,4 @@
-use super::{Db, to_json};
+use super::{Db, Topic, to_json};
 use anyhow::Result;
 use serde::{Serialize, de::DeserializeOwned};
 
@@ -8,6 +8,7 @@ impl Db<'_> {
     }
 
     pub fn save_note(&self, session: &str, note: &impl Serialize) -> Result<()> {
+        self.touch(Topic::Notes);
         self.run("INSERT OR REPLACE INTO notes VALUES (?, ?)", [session, &to_json(note)?]).map(drop)
     }
 }

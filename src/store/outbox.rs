@@ -5,6 +5,7 @@ use rusqlite::params;
 use serde::{Deserialize, Serialize};
 
 /// One channel's copy of a card.
+#[derive(Clone)]
 pub struct Copy {
     pub card: CardId,
     pub channel: String,
@@ -13,6 +14,8 @@ pub struct Copy {
     /// Which of the buttons it shows, where they do not all fit.
     pub page: u32,
     pub handle: Handle,
+    /// How often it has failed since it was last up to date.
+    pub attempts: u32,
 }
 
 /// What has gone out for a copy so far, so that a retry repeats none of it.
@@ -23,6 +26,12 @@ pub struct Handle {
     pub message: Option<String>,
     /// Names for the leading pages and attachments already sent.
     pub parts: Vec<String>,
+    /// A digest of what it shows, on a channel where every edit is a new notification.
+    pub drawn: Option<String>,
+    /// The owner has been told that it could not be sent or edited.
+    pub told: bool,
+    /// And has been told how its request was settled.
+    pub told_outcome: bool,
 }
 
 impl Db<'_> {
@@ -41,9 +50,18 @@ impl Db<'_> {
             .map(drop)
     }
 
-    /// The most urgent copy that is behind. One that keeps failing takes turns with the rest, so it blocks none.
-    pub fn next_copy(&self, channel: &str) -> Result<Option<Copy>> {
-        self.one_copy("channel = ? AND wanted > shown ORDER BY attempts / 5, priority, card_id", [channel])
+    /// The most urgent copy that is behind.
+    pub fn next_copy(&self, channel: &str, except: &[CardId]) -> Result<Option<Copy>> {
+        let condition = "channel = ? AND wanted > shown AND card_id NOT IN (SELECT value FROM json_each(?))
+            ORDER BY priority, card_id";
+        self.one_copy(condition, params![channel, to_json(&except)?])
+    }
+
+    /// An approval newer than the card `after` that waits to go out, and has not been failing.
+    pub fn waiting_approval(&self, channel: &str, after: CardId) -> Result<Option<CardId>> {
+        let sql = "SELECT card_id FROM outbox
+            WHERE channel = ? AND wanted > shown AND priority = 0 AND attempts = 0 AND card_id > ? ORDER BY card_id";
+        self.value(sql, params![channel, after])
     }
 
     pub fn copy(&self, card: CardId, channel: &str) -> Result<Option<Copy>> {
@@ -51,7 +69,9 @@ impl Db<'_> {
     }
 
     fn one_copy(&self, condition: &str, values: impl rusqlite::Params) -> Result<Option<Copy>> {
-        let sql = format!("SELECT card_id, channel, wanted, shown, page, handle FROM outbox WHERE {condition} LIMIT 1");
+        let sql = format!(
+            "SELECT card_id, channel, wanted, shown, page, handle, attempts FROM outbox WHERE {condition} LIMIT 1"
+        );
         let read = |row: &rusqlite::Row| {
             Ok(Copy {
                 card: row.get(0)?,
@@ -60,6 +80,7 @@ impl Db<'_> {
                 shown: row.get(3)?,
                 page: row.get(4)?,
                 handle: from_json(row, 5)?,
+                attempts: row.get(6)?,
             })
         };
         Ok(self.rows(&sql, values, read)?.pop())
@@ -88,6 +109,10 @@ impl Db<'_> {
     pub fn copy_failed(&self, copy: &Copy) -> Result<()> {
         let sql = "UPDATE outbox SET attempts = attempts + 1 WHERE card_id = ? AND channel = ?";
         self.run(sql, params![copy.card, copy.channel]).map(drop)
+    }
+
+    pub fn count_edits(&self, card: CardId) -> Result<i64> {
+        Ok(self.value("SELECT max(wanted) FROM outbox WHERE card_id = ?", [card])?.unwrap_or(0))
     }
 
     pub fn backlog(&self, channel: &str) -> Result<u32> {

@@ -23,6 +23,20 @@ impl Db<'_> {
         self.body("SELECT body FROM replies WHERE id = ?", [id])
     }
 
+    /// Gives a reply another id. It keeps its place in the queue.
+    pub fn rename_reply(&self, old: &str, new: &str) -> Result<()> {
+        self.run("UPDATE replies SET id = ? WHERE id = ?", [new, old]).map(drop)
+    }
+
+    /// The newest recent reply that was made of this chat message.
+    pub fn reply_made_of(&self, channel: &str, message: &str) -> Result<Option<Reply>> {
+        let sql = "SELECT body FROM (SELECT rowid AS place, body FROM replies ORDER BY rowid DESC LIMIT 500)
+                   WHERE body ->> '$.source.from.channel' = ?
+                     AND EXISTS (SELECT 1 FROM json_each(body, '$.source.parts') WHERE value ->> 'id' = ?)
+                   ORDER BY place DESC LIMIT 1";
+        self.body(sql, [channel, message])
+    }
+
     /// In the order they came.
     pub fn open_replies_of(&self, session: &str) -> Result<Vec<Reply>> {
         self.bodies("SELECT body FROM replies WHERE open AND session_id = ? ORDER BY rowid", [session])

@@ -25,6 +25,15 @@ impl Db<'_> {
         self.run("INSERT OR REPLACE INTO search (rowid, words) VALUES (?, ?)", params![event, spaced(text)]).map(drop)
     }
 
+    /// The words of a deleted event stay in the index until their part of it is merged with the others. This does
+    /// one step of merging them all, and is true while there may be more.
+    pub fn merge_search_index(&self, is_first_step: bool) -> Result<bool> {
+        // A negative count of pages starts the merge, and a positive one carries it on.
+        let before = self.connection.total_changes();
+        self.run("INSERT INTO search (search, rank) VALUES ('merge', ?)", [if is_first_step { -100 } else { 100 }])?;
+        Ok(self.connection.total_changes() - before >= 2)
+    }
+
     /// The events that hold every word, or the start of it, newest first.
     pub fn search(&self, words: &[&str], limit: u32) -> Result<Vec<Event>> {
         let query: Vec<String> = words.iter().map(|word| format!("{}*", phrase(word))).collect();

@@ -1,5 +1,5 @@
 use super::{Db, to_json};
-use crate::model::{Process, Session};
+use crate::model::{Process, Session, now};
 use anyhow::Result;
 use rusqlite::params;
 
@@ -46,8 +46,32 @@ impl Db<'_> {
         Ok(sessions.into_iter().find(|session| session.origin.process == Some(process)))
     }
 
+    /// The other live sessions in its process.
+    pub fn others_in_process(&self, session: &Session) -> Result<Vec<Session>> {
+        let Some(process) = session.origin.process else { return Ok(Vec::new()) };
+        let sql = "SELECT body FROM sessions WHERE pid = ? AND live AND id != ? ORDER BY name";
+        let others: Vec<Session> = self.bodies(sql, params![process.pid, session.id])?;
+        Ok(others.into_iter().filter(|other| other.origin.process == Some(process)).collect())
+    }
+
+    /// Whether another live session has the same project.
+    pub fn has_sibling(&self, session: &Session) -> Result<bool> {
+        let sql = "SELECT 1 FROM sessions WHERE live AND id != ? AND body ->> 'project' = ? LIMIT 1";
+        Ok(self.value::<bool>(sql, params![session.id, session.project.to_string_lossy()])?.is_some())
+    }
+
     pub fn live_sessions(&self) -> Result<Vec<Session>> {
         self.bodies("SELECT body FROM sessions WHERE live ORDER BY name", [])
+    }
+
+    pub fn live_session_ids(&self) -> Result<Vec<String>> {
+        self.rows("SELECT id FROM sessions WHERE live", [], |row| Ok(row.get(0)?))
+    }
+
+    /// One that failed to start may have ended already.
+    pub fn opening_session_ids(&self) -> Result<Vec<String>> {
+        let sql = "SELECT id FROM sessions WHERE (live OR seen_at > ?) AND body ->> 'opening' IS NOT NULL";
+        self.rows(sql, [(now() - chrono::Duration::days(1)).timestamp_millis()], |row| Ok(row.get(0)?))
     }
 
     pub fn all_sessions(&self) -> Result<Vec<Session>> {

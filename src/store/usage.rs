@@ -6,7 +6,7 @@ use serde::Serialize;
 use std::path::{Path, PathBuf};
 
 /// The sums for one day, or for one session.
-#[derive(Serialize)]
+#[derive(Serialize, serde::Deserialize, schemars::JsonSchema)]
 pub struct Totals {
     pub name: String,
     pub session_id: Option<String>,
@@ -50,6 +50,13 @@ impl Db<'_> {
             .map(|count| u32::try_from(count).unwrap_or(0));
         let at = usage.at.unwrap_or_else(now).timestamp_millis();
         self.run(sql, params![usage.id, session, at, input, output, read, write, cost]).map(drop)
+    }
+
+    /// One row for each quarter of an hour, since every time zone's day starts with one.
+    pub fn add_cost(&self, session: &str, dollars: f64) -> Result<()> {
+        let sql = "INSERT INTO usage VALUES (?1 || ' cost ' || (?2 / 900000), ?1, ?2, 0, 0, 0, 0, ?3)
+                   ON CONFLICT DO UPDATE SET cost = cost + ?3";
+        self.run(sql, params![session, now().timestamp_millis(), dollars]).map(drop)
     }
 
     pub fn usage_by_day(&self, since: Time) -> Result<Vec<Totals>> {

@@ -2,10 +2,13 @@
 
 pub mod git;
 pub mod job;
-pub mod memory;
+pub mod jump;
+pub mod keys;
 pub mod process;
 mod screen;
+pub mod style;
 pub mod tmux;
+pub mod window;
 
 pub use screen::Screen;
 

@@ -99,6 +99,12 @@ pub fn is_foreground_of(process: Process, tty: &Path) -> bool {
         .is_some_and(|info| info.process == process && info.in_foreground && info.terminal == device.rdev())
 }
 
+/// Whether `tty` is its controlling terminal.
+pub fn is_on(process: Process, tty: &Path) -> bool {
+    let Ok(device) = tty.metadata() else { return false };
+    info(process.pid).is_some_and(|info| info.process == process && info.terminal == device.rdev())
+}
+
 /// Where a shell would find `program`.
 pub fn find_program(program: impl AsRef<Path>) -> Option<std::path::PathBuf> {
     let path = std::env::var_os("PATH").unwrap_or_default();
@@ -112,6 +118,15 @@ pub fn last_input(process: Process) -> Option<crate::model::Time> {
     let terminal = std::fs::metadata(format!("/proc/{}/fd/0", process.pid)).ok()?;
     let is_its_own = info(process.pid).is_some_and(|info| info.terminal != 0 && info.terminal == terminal.rdev());
     crate::model::Time::from_timestamp(terminal.atime(), 0).filter(|_| is_its_own)
+}
+
+/// Sets back the time of a terminal's last input, so that a person's key right after hailer's is not lost in the same
+/// 8 seconds.
+pub fn note_next_input(tty: &Path) {
+    use std::os::unix::fs::OpenOptionsExt;
+    let terminal = std::fs::File::options().write(true).custom_flags(libc::O_NOCTTY | libc::O_NONBLOCK).open(tty);
+    let earlier = std::time::SystemTime::now() - std::time::Duration::from_secs(8);
+    let _ = terminal.and_then(|terminal| terminal.set_times(std::fs::FileTimes::new().set_accessed(earlier)));
 }
 
 /// The latest such key among the programs that have the name of `server` and run in `folder`: its clients.
@@ -142,5 +157,30 @@ pub fn signal(process: Process, signal: i32) {
     if is_alive(process) {
         // SAFETY: kill takes plain numbers.
         unsafe { libc::kill(process.pid, signal) };
+    }
+}
+
+/// Has it start in a session of its own, and so with no terminal.
+pub fn detach(command: &mut std::process::Command) {
+    use std::os::unix::process::CommandExt;
+    // SAFETY: setsid is async-signal-safe, and touches no memory.
+    unsafe { command.pre_exec(|| if libc::setsid() < 0 { Err(std::io::Error::last_os_error()) } else { Ok(()) }) };
+}
+
+/// A detached child with all that it starts, which is killed when this is dropped.
+pub struct Group(Option<u32>);
+
+impl Group {
+    pub fn of(leader: Option<u32>) -> Self {
+        Self(leader)
+    }
+}
+
+impl Drop for Group {
+    fn drop(&mut self) {
+        if let Some(leader) = self.0 {
+            // SAFETY: it takes two numbers.
+            unsafe { libc::killpg(leader.cast_signed(), libc::SIGKILL) };
+        }
     }
 }

@@ -3,6 +3,7 @@
 
 #[cfg(feature = "voice")]
 mod audio;
+pub mod cpu;
 pub mod download;
 #[cfg(feature = "voice")]
 mod opus;
@@ -121,6 +122,7 @@ pub async fn transcribe(config: &Config, paths: &Paths, file: &Path, names: &[St
     let mut transcript = if voice.url.is_some() {
         on_server(config, file, prompt).await.context("the transcription server failed")?
     } else {
+        cpu::check()?;
         let model = model_path(config, paths);
         if cfg!(feature = "voice") && !model.is_file() {
             return Err(Fault::NoModel(model.display().to_string()));

@@ -8,6 +8,8 @@ use whisper_rs::{FullParams, SamplingStrategy, WhisperContext, WhisperState};
 /// Whisper's window is 30 s. A longer note is cut at its quietest moment between these two.
 const CUT_BETWEEN: std::ops::Range<usize> = 18 * RATE..27 * RATE;
 const MOMENT: usize = RATE / 10;
+/// In characters a second. A transcript with more than this ran on after the speech had ended.
+const FASTEST_SPEECH: usize = 30;
 
 fn loudness(samples: &[f32]) -> f32 {
     (samples.iter().map(|sample| sample * sample).sum::<f32>() / samples.len() as f32).sqrt()
@@ -76,6 +78,12 @@ fn detect_language(state: &mut WhisperState, samples: &[f32], threads: usize) ->
     whisper_rs::get_lang_str(state.lang_detect(0, threads)?.0).context("cannot tell the language")
 }
 
+/// Whether it is one phrase over and over, the last time perhaps cut short.
+fn repeats_itself(text: &str) -> bool {
+    let letters: Vec<char> = text.to_lowercase().chars().filter(|c| c.is_alphanumeric()).collect();
+    (1..=letters.len() * 2 / 3).any(|length| letters.starts_with(&letters[length..]))
+}
+
 pub fn transcribe(samples: &[f32], job: &Hearing) -> Result<Transcript, Fault> {
     let spoken: Vec<&[f32]> = windows(samples).into_iter().filter(|window| has_speech(window)).collect();
     if spoken.is_empty() { Err(Fault::NoSpeech) } else { Ok(recognise(&spoken, job)?) }
@@ -108,10 +116,34 @@ fn recognise(windows: &[&[f32]], job: &Hearing) -> Result<Transcript> {
         if language == "zh" { format!("{} 以下是普通话的句子。", job.prompt) } else { job.prompt.clone() };
     let mut text = String::new();
     for window in windows {
-        let mut settings = settings(window, threads, language);
-        settings.set_initial_prompt(&prompt);
-        state.full(settings, window)?;
-        text.extend(state.as_iter().filter_map(|segment| segment.to_str_lossy().ok()));
+        let mut hear = |mut settings: FullParams| {
+            settings.set_initial_prompt(&prompt);
+            state.full(settings, window)?;
+            anyhow::Ok(state.as_iter().filter_map(|segment| segment.to_str_lossy().ok()).collect::<String>())
+        };
+        let mut heard = hear(settings(window, threads, language))?;
+        // A trimmed window can make it write a short note twice. Only the whole one tells that from a real "no, no".
+        if repeats_itself(&heard) || heard.chars().count() > FASTEST_SPEECH * window.len().div_ceil(RATE) {
+            let mut untrimmed = settings(window, threads, language);
+            untrimmed.set_audio_ctx(0);
+            heard = hear(untrimmed)?;
+        }
+        text += &heard;
     }
     Ok(Transcript { text, language: language.into(), seconds: started.elapsed().as_secs_f64() })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::repeats_itself;
+
+    #[test]
+    fn a_doubled_note_is_noticed_in_any_script() {
+        for doubled in [" Go ahead. Go ahead.", "Run tests, run tests, run", "继续。继续。"] {
+            assert!(repeats_itself(doubled), "{doubled}");
+        }
+        for single in ["", "Go ahead.", "test the test runner", "继续"] {
+            assert!(!repeats_itself(single), "{single}");
+        }
+    }
 }

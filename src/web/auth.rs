@@ -1,61 +1,58 @@
 //! Who is asking: a bearer token, or the cookie that a sign-in link was exchanged for.
 
 use super::{
-    Shared, Site,
     error::{Error, Result},
-    guard::header,
+    page::{templates, templates::WayOn},
+    site::{FAILURE_WINDOW, Shared, Site, header},
 };
 use crate::{
     config::say,
-    model::{Actor, text},
+    model::{Actor, TokenScope, text},
+    second_factor,
     store::{Token, TokenKind},
 };
 use axum::{
-    Extension,
-    extract::{ConnectInfo, Query, Request, State},
+    Extension, Form,
+    extract::{ConnectInfo, Request, State},
     http::{HeaderMap, StatusCode},
     middleware::Next,
     response::{IntoResponse, Redirect, Response},
 };
-use std::{
-    collections::{HashMap, VecDeque},
-    net::{IpAddr, SocketAddr},
-    sync::{Mutex, PoisonError},
-    time::{Duration, Instant},
-};
+use serde::Deserialize;
+use std::net::SocketAddr;
 
 const COOKIE: &str = "hailer";
-const FAILURE_LIMIT: usize = 10;
-const FAILURE_WINDOW: Duration = Duration::from_secs(60);
 
 #[derive(Clone)]
-pub struct Caller {
+pub struct Visitor {
     token: Token,
     secret: String,
 }
 
-impl Caller {
+impl Visitor {
     pub fn actor(&self) -> Actor {
         Actor::new(if self.token.kind == TokenKind::Api { "api" } else { "web" }, &self.token.name)
+    }
+
+    pub fn caller(&self) -> crate::verbs::Caller {
+        self.actor().into()
+    }
+
+    pub fn token(&self) -> &Token {
+        &self.token
+    }
+
+    /// A program cannot be asked for a code. Making its token took one.
+    pub fn require_code(&self, site: &Site) -> Result<()> {
+        match self.token.kind {
+            TokenKind::Api => Ok(()),
+            _ => Ok(site.bridge.look(|work| second_factor::require(work, &self.token.id))?),
+        }
     }
 
     /// For a stream, which may outlive its token.
     pub fn is_still_valid(&self, site: &Site) -> bool {
         site.bridge.store.read(|db| db.token(self.token.kind, &self.secret)).is_ok_and(|token| token.is_some())
-    }
-}
-
-#[derive(Default)]
-pub struct Failures(Mutex<VecDeque<(IpAddr, Instant)>>);
-
-impl Failures {
-    /// Counts one, and says whether that address has had too many.
-    fn is_one_too_many(&self, from: IpAddr) -> bool {
-        let mut recent = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        recent.retain(|(_, at)| at.elapsed() < FAILURE_WINDOW);
-        let is_over = recent.len() >= 1000 || recent.iter().filter(|(ip, _)| *ip == from).count() >= FAILURE_LIMIT;
-        recent.extend((!is_over).then(|| (from, Instant::now())));
-        is_over
     }
 }
 
@@ -89,7 +86,7 @@ pub async fn require(
     let (kind, secret) = credential(request.headers());
     match verify(&site, peer, kind, &secret) {
         Ok(token) => {
-            request.extensions_mut().insert(Caller { token, secret });
+            request.extensions_mut().insert(Visitor { token, secret });
             next.run(request).await
         }
         Err(refusal) if refusal.0 == StatusCode::UNAUTHORIZED => {
@@ -99,21 +96,46 @@ pub async fn require(
     }
 }
 
+/// The page's routes press buttons and give commands, and its pages hold those buttons.
+pub async fn require_full(Extension(visitor): Extension<Visitor>, request: Request, next: Next) -> Result<Response> {
+    visitor.token.scope.permit(TokenScope::Full)?;
+    Ok(next.run(request).await)
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct SignIn {
+    token: String,
+    code: Option<String>,
+}
+
+/// The link is spent only once the code, if one is needed, is right.
 pub async fn sign_in(
     State(site): Shared,
     ConnectInfo(peer): ConnectInfo<SocketAddr>,
-    Query(query): Query<HashMap<String, String>>,
     headers: HeaderMap,
+    Form(SignIn { token, code }): Form<SignIn>,
 ) -> Result<Response> {
     // The sign-in form takes a whole pasted link.
-    let given = query.get("token").and_then(|given| given.trim().rsplit('=').next()).unwrap_or_default();
+    let given = token.trim().rsplit('=').next().unwrap_or_default();
     let link = verify(&site, peer, TokenKind::Link, given)?;
+    if site.bridge.look(second_factor::is_on)? {
+        let config = site.bridge.config();
+        let checked = code.map_or_else(
+            || Err(anyhow::anyhow!(say!(config, "code_needed"))),
+            |code| second_factor::check(&site.bridge, &code),
+        );
+        if let Err(why) = checked {
+            return Ok(templates::note_page(&config, &why.to_string(), WayOn::CodeForLink(given)));
+        }
+    }
     let agent = header(&headers, "user-agent").unwrap_or_default();
     let device = ["iPhone", "iPad", "Android", "Mac", "Windows", "Linux"].into_iter().find(|name| agent.contains(name));
     let name = text::one_line(&format!("{} browser", device.unwrap_or_default()), 60);
-    let (_, secret) = site.bridge.store.write(|db| {
-        db.revoke_token(&link.id)?;
-        db.issue_token(TokenKind::Browser, &name)
+    let secret = site.bridge.work(|work| {
+        work.db.revoke_token(&link.id)?;
+        let (token, secret) = work.db.issue_token(TokenKind::Browser, &name, TokenScope::Full)?;
+        second_factor::note_given(work, &token.id).map(|()| secret)
     })?;
     let host = header(&headers, "host").unwrap_or_default();
     let is_https = header(&headers, "x-forwarded-proto") == Some("https")
@@ -125,7 +147,7 @@ pub async fn sign_in(
     Ok(([("set-cookie", cookie)], Redirect::to("/")).into_response())
 }
 
-pub async fn sign_out(State(site): Shared, Extension(caller): Extension<Caller>) -> Result<Response> {
-    site.bridge.store.write(|db| db.revoke_token(&caller.token.id))?;
+pub async fn sign_out(State(site): Shared, Extension(visitor): Extension<Visitor>) -> Result<Response> {
+    site.bridge.store.write(|db| db.revoke_token(&visitor.token.id))?;
     Ok(([("set-cookie", format!("{COOKIE}=; Path=/; Max-Age=0"))], Redirect::to("/")).into_response())
 }

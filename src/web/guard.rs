@@ -1,21 +1,21 @@
 //! What holds for every request and every answer, signed in or not.
 
 use super::{
-    Shared,
-    error::{Error, wants_page},
-    templates,
+    error::{Error, in_our_form, wants_page},
+    page::templates,
+    site::{Shared, header},
 };
 use crate::config::Web;
 use axum::{
     extract::{Request, State},
-    http::{HeaderMap, HeaderValue, StatusCode},
+    http::{HeaderValue, StatusCode},
     middleware::Next,
     response::{IntoResponse, Response},
 };
 use url::{Host, Url};
 
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; \
-                      manifest-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
+                      worker-src 'self'; manifest-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
 const HEADERS: [(&str, &str); 6] = [
     ("content-security-policy", POLICY),
     ("x-content-type-options", "nosniff"),
@@ -25,10 +25,6 @@ const HEADERS: [(&str, &str); 6] = [
     ("cross-origin-resource-policy", "same-origin"),
     ("cache-control", "no-store"),
 ];
-
-pub fn header<'a>(headers: &'a HeaderMap, name: &str) -> Option<&'a str> {
-    headers.get(name).map(|value| value.to_str().unwrap_or_default())
-}
 
 fn admit(web: &Web, request: &Request) -> Result<(), Error> {
     let refuse = |why: &str| Err(Error(StatusCode::FORBIDDEN, why.into()));
@@ -57,7 +53,7 @@ pub async fn check(State(site): Shared, request: Request, next: Next) -> Respons
     let config = site.bridge.config();
     let is_for_person = wants_page(request.headers());
     let mut response = match admit(&config.web, &request) {
-        Ok(()) => next.run(request).await,
+        Ok(()) => in_our_form(next.run(request).await).await,
         Err(refusal) => refusal.into_response(),
     };
     if let Some(error) = response.extensions().get::<Error>().filter(|_| is_for_person) {

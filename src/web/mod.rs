@@ -1,26 +1,21 @@
-//! The HTTP API and the web inbox.
+//! The HTTP API, the page, and the way in to MCP.
 
-mod actions;
 mod api;
-mod assets;
 mod auth;
-mod cards;
 mod error;
 mod guard;
-mod markup;
+mod mcp;
 mod metrics;
-mod openapi;
-mod pages;
-mod routes;
-mod stream;
-mod templates;
+mod page;
+mod site;
+mod sse;
 
 use crate::bridge::Bridge;
 use axum::{
     Router,
-    extract::{DefaultBodyLimit, State},
-    middleware::from_fn_with_state,
-    routing::{get, post},
+    extract::DefaultBodyLimit,
+    middleware::{from_fn, from_fn_with_state},
+    routing::{any, get, post},
 };
 use std::{net::SocketAddr, sync::Arc, time::Duration};
 use tokio::net::TcpListener;
@@ -28,35 +23,21 @@ use tokio::net::TcpListener;
 const BODY_LIMIT: usize = 1 << 20;
 const BIND_EVERY: Duration = Duration::from_secs(10);
 
-struct Site {
-    bridge: Arc<Bridge>,
-    failures: auth::Failures,
-}
-
-type Shared = State<Arc<Site>>;
-
 fn router(bridge: Arc<Bridge>) -> Router {
-    let uploads = DefaultBodyLimit::max(bridge.config().files.limit() + BODY_LIMIT);
-    let site = Arc::new(Site { bridge, failures: auth::Failures::default() });
-    Router::new()
-        .route("/", get(pages::inbox))
-        .route("/sessions", get(pages::sessions))
-        .route("/sessions/{session}", get(pages::session))
+    let upload_limit = bridge.config().files.limit() + BODY_LIMIT;
+    let site = Arc::new(site::Site { bridge, failures: site::Failures::default() });
+    page::router(upload_limit)
+        .route_layer(from_fn(auth::require_full))
+        .route("/mcp", any(mcp::serve))
         .route("/sessions/{session}/export", get(api::export))
-        .route("/sessions/{session}/reply", post(actions::reply).layer(uploads))
-        .route("/requests/{id}", get(pages::request))
-        .route("/audit", get(pages::audit))
-        .route("/status", get(pages::status))
-        .route("/press", post(actions::press))
         .route("/logout", post(auth::sign_out))
-        .route("/live", get(stream::changes))
-        .route("/assets/{name}", get(assets::serve))
         .route("/metrics", get(metrics::serve))
         .merge(api::router())
         .fallback(error::no_route)
         // Whatever is added above this line, known or not, needs a token or the cookie.
         .layer(from_fn_with_state(site.clone(), auth::require))
-        .route("/login", get(auth::sign_in))
+        .route("/login", get(auth::sign_in).post(auth::sign_in))
+        .route("/sw.js", get(page::assets::service_worker))
         .route("/healthz", get(metrics::alive))
         .route("/readyz", get(metrics::ready))
         .layer(DefaultBodyLimit::max(BODY_LIMIT))

@@ -3,8 +3,8 @@
 use super::{Endpoint, Outcome};
 use crate::{
     bridge::{
-        Bridge, Work,
-        endpoints::{Standing, message_id},
+        Bridge, Work, alerts, events,
+        events::{Standing, message_id},
         survive,
     },
     config::say,
@@ -41,7 +41,7 @@ pub async fn run(bridge: Arc<Bridge>, endpoint: Endpoint) {
 async fn attempt(bridge: &Bridge, endpoint: &Endpoint, mut delivery: Delivery) -> Result<()> {
     let mut event: Event = serde_json::from_str(&delivery.payload)?;
     // Stored before the first attempt, so that every attempt has the same bytes.
-    if bridge.complete(&mut event).await {
+    if events::complete(bridge, &mut event).await {
         delivery.payload = serde_json::to_string(&event)?;
         bridge.store.write(|db| db.save_delivery(&delivery))?;
     }
@@ -81,7 +81,7 @@ fn on_failure(
         let key = if standing.disabled { "webhook_gone" } else { "webhook_failing" };
         let text = say!(work.config, key, name = delivery.endpoint, why = outcome.text);
         tracing::warn!("{text}");
-        work.post(Card::notice(text))?;
+        alerts::post(work, Card::notice(text))?;
     }
     Ok(())
 }

@@ -65,6 +65,27 @@ fn other_hosts_other_sites_large_bodies_and_guessing_are_refused() {
 }
 
 #[test]
+fn every_refusal_has_a_json_body() {
+    let rig = Rig::serving("");
+    let api = Api::of(&rig);
+    let refused = [
+        (405, api.signed("PUT", "/api/v1/status")),
+        (405, api.anonymous("POST", "/readyz")),
+        (413, api.signed("POST", "/api/v1/notices").body("x".repeat((1 << 20) + 1))),
+        (400, api.signed("GET", "/api/v1/sessions/%ff")),
+        (404, api.signed("GET", "/api/v1/nothing")),
+        (400, api.signed("POST", "/api/v1/sessions/shop/replies").body(r#"{"text":"x","manner":""}"#)),
+        (400, api.signed("POST", "/api/v1/sessions").body(r#"{"project":"shop","agent":" "}"#)),
+    ];
+    for (status, request) in refused {
+        let answer = Answer::to(request);
+        assert_eq!((answer.status, &answer.headers["content-type"]), (status, &"application/json".parse().unwrap()));
+        assert!(serde_json::from_str::<Value>(&answer.text).unwrap()["error"].is_string(), "{answer:?}");
+        assert_eq!(answer.headers.contains_key("allow"), status == 405);
+    }
+}
+
+#[test]
 fn tokens_are_stored_hashed_and_revocable_and_a_link_works_once() {
     let rig = Rig::serving("");
     let api = Api::of(&rig);

@@ -5,7 +5,7 @@ use axum::{Json, extract::State, http::Uri, response::IntoResponse};
 use std::sync::{Arc, Mutex};
 
 #[derive(Default)]
-struct Script {
+pub struct Script {
     /// What the model says, whatever it is asked. Without it, it summarises by repeating.
     says: Mutex<Option<String>>,
     asked: Mutex<Vec<Value>>,
@@ -13,7 +13,7 @@ struct Script {
 }
 
 /// An OpenAI-compatible endpoint, and its section of the config.
-fn endpoint() -> (Arc<Script>, String) {
+pub fn endpoint() -> (Arc<Script>, String) {
     let answer = async |State(script): State<Arc<Script>>, uri: Uri, Json(body): Json<Value>| {
         lock(&script.asked).push(body.clone());
         if let Some(fault) = script.faults.take(uri.path()) {
@@ -133,5 +133,7 @@ fn a_slow_dead_garbled_or_hostile_assistant_only_means_no_suggestion() {
     phone.reply(&request, "no");
     assert_eq!(hook.decision()["behavior"], "deny");
     assert_eq!(phone.count("no answer in time"), 0);
-    assert!(phone.shown().iter().all(|card| !card.text.contains("is waiting") || card.buttons.is_empty()));
+    assert!(phone.shown().iter().all(
+        |card| !card.text.contains("is waiting") || card.labels().iter().all(|label| ["Yes", "No"].contains(label))
+    ));
 }

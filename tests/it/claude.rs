@@ -134,3 +134,18 @@ fn an_agent_cannot_answer_for_its_owner() {
     assert_eq!(desk.model.result("refused").matches("an agent may not answer").count(), 3);
     assert!(waiting.is_running());
 }
+
+#[test]
+fn a_command_that_is_stopped_as_it_runs_is_not_called_denied() {
+    let (phone, desk) = desk();
+    let claude = desk.claude();
+    claude.bash("touch begun && tail -f /dev/null");
+    phone.press(&phone.open_card("touch begun"), "Allow");
+    desk.await_file("begun");
+    desk.rig.run(&["stop", "project"]).ok();
+    let export = wait_for("its outcome", || {
+        Some(desk.rig.run(&["export", "project"]).ok()).filter(|export| !export.contains("no result"))
+    });
+    assert_has(&export, &["(stopped while running, decided by Owner)"]);
+    assert!(!export.contains("[Request interrupted"), "{export}");
+}

@@ -7,7 +7,7 @@ use crate::{
 
 const DIALOG: &str = "Would you like to run";
 
-fn escalated(command: &str) -> String {
+pub fn escalated(command: &str) -> String {
     calling(
         "exec_command",
         json!({ "cmd": command, "sandbox_permissions": "require_escalated", "justification": "May I?" }),
@@ -32,7 +32,7 @@ fn it_is_allowed_denied_and_replied_to_and_a_patch_is_a_diff() {
     phone.reply(&card, "use staging instead");
     desk.model.result("use staging instead");
     phone.card("heard: result: ");
-    for text in ["!touch denied.txt", "/model is only a word here", "two\nlines for @denied"] {
+    for text in ["!touch denied.txt", "/init is only a word here", "two\nlines for @denied"] {
         phone.say(text);
         phone.card(&format!("heard: {text}"));
     }
@@ -114,4 +114,103 @@ fn under_the_shared_daemon_nothing_is_typed_and_each_session_gets_its_own_reply(
     first.answer_dialog(DIALOG, "y");
     desk.await_file("desk.txt");
     desk.rig.pending(0);
+}
+
+const ALLOW_DOCS: &str = "[[rule]]\naction = 'allow'\ntool = 'Edit'\npath = 'docs/**'";
+
+fn adding(file: &str) -> String {
+    format!("*** Begin Patch\n*** Add File: {file}\n+hello\n*** End Patch")
+}
+
+#[test]
+fn a_patch_is_judged_and_shown_in_the_folder_where_it_is_applied() {
+    let phone = Telegram::start();
+    let desk = Desk::new(&(phone.config() + ALLOW_DOCS));
+    ["project/docs/keep", "project/prod/docs/keep"].into_iter().for_each(|file| drop(desk.rig.write(file, "")));
+    let codex = desk.codex("codex --no-daemon");
+    let apply = |before: &str, file: &str, folder: &str| {
+        let cmd = format!("{before}apply_patch <<EOF\n{}\nEOF", adding(file));
+        calling("exec_command", json!({ "cmd": cmd, "workdir": desk.rig.path("project").join(folder) }))
+    };
+    codex.prompt(&apply("", "docs/a.md", "."));
+    desk.await_file("docs/a.md");
+    codex.becomes("waiting");
+    codex.send(&apply("", "b.md", "docs"));
+    desk.await_file("docs/b.md");
+    assert_eq!(phone.count("wants to"), 0);
+
+    for (before, file, folder) in [("", "docs/c.md", "prod"), ("cd prod && ", "docs/d.md", ".")] {
+        codex.becomes("waiting");
+        codex.send(&apply(before, file, folder));
+        let card = phone.open_card(&format!("\nprod/{file}\n"));
+        assert!(!desk.has_file(&format!("prod/{file}")));
+        phone.press(&card, "Allow");
+        desk.await_file(&format!("prod/{file}"));
+    }
+
+    codex.becomes("waiting");
+    desk.rig.stop(libc::SIGTERM);
+    codex.prompt(&apply("", "docs/e.md", "prod"));
+    codex.shows("Would you like to make");
+    desk.rig.start();
+    let card = phone.open_card("\nprod/docs/e.md\n");
+    assert!(!desk.has_file("prod/docs/e.md"));
+    phone.press(&card, "Allow");
+    desk.await_file("prod/docs/e.md");
+}
+
+#[test]
+fn no_rule_allows_a_patch_whose_folder_is_in_doubt() {
+    let phone = Telegram::start();
+    let rig = Rig::serving(&(phone.config() + ALLOW_DOCS));
+    let hook = |event, file, folder| {
+        // Codex tidies a patch for its request alone.
+        let as_written = format!("<<'EOF'\n{}\nEOF\n", adding(file).replace("hello", "hello\r"));
+        let patch = if event == "PreToolUse" { as_written } else { adding(file) };
+        let fields = json!({ "tool_name": "apply_patch", "tool_input": { "command": patch } });
+        let mut payload: Value = serde_json::from_slice(&rig.payload("shop", event, fields)).unwrap();
+        payload["cwd"] = json!(rig.path(folder));
+        rig.spawn(&["hook", "codex"], payload.to_string().as_bytes())
+    };
+    hook("PreToolUse", "docs/known.md", "shop").end().ok();
+    assert_eq!(hook("PermissionRequest", "docs/known.md", "shop").decision()["behavior"], "allow");
+
+    let _missed = hook("PermissionRequest", "docs/missed.md", "shop");
+    assert_has(&phone.open_card("docs/missed.md").text, &["did not say which folder"]);
+
+    for folder in ["shop/prod", "shop"] {
+        hook("PreToolUse", "docs/twice.md", folder).end().ok();
+    }
+    let _either = hook("PermissionRequest", "docs/twice.md", "shop");
+    phone.open_card("\ndocs/twice.md\nprod/docs/twice.md\n");
+}
+
+#[test]
+fn rules_go_by_the_folder_that_a_command_is_started_in_with_the_service_up_or_down() {
+    let phone = Telegram::start();
+    let rules = "[[rule]]\naction = 'allow'\ncommand = 'touch *'\nproject = 'project'\n\
+                 [[rule]]\naction = 'allow'\ncommand = 'make clean'\nproject = 'project'\n\
+                 [[rule]]\naction = 'deny'\npath = 'config/prod.yml'\nreason = 'not that file'";
+    let desk = Desk::new(&(phone.config() + rules));
+    desk.rig.write("project/config/prod.yml", "top secret");
+    desk.rig.write("outside/keep", "");
+    let codex = desk.codex("codex --no-daemon");
+    let run = |cmd: &str, folder: &str| {
+        let input = json!({ "cmd": cmd, "workdir": desk.rig.path(folder), "sandbox_permissions": "require_escalated", "justification": "May I?" });
+        calling("exec_command", input)
+    };
+    codex.prompt(&run("touch inside", "project/config"));
+    desk.await_file("config/inside");
+    for command in ["touch elsewhere", "make clean"] {
+        codex.becomes("waiting");
+        codex.send(&run(command, "outside"));
+        let card = phone.open_card(&format!("\n{command}\n"));
+        assert_has(&card.text, &["Runs in", "outside"]);
+        phone.press(&card, "Deny");
+    }
+
+    codex.becomes("waiting");
+    desk.rig.stop(libc::SIGTERM);
+    codex.prompt(&run("cat prod.yml", "project/config"));
+    assert!(!desk.model.result("not that file").contains("top secret"));
 }

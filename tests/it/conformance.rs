@@ -4,6 +4,8 @@ use crate::{questions::two_questions, support::*};
 
 /// The ways in which the channels differ for the person holding the phone.
 trait Manner: Phone {
+    fn forbid_files(&self);
+
     fn deny_because(&self, card: &phone::Shown, reason: &str) -> Value {
         self.reply(card, reason);
         reason.into()
@@ -17,9 +19,17 @@ trait Manner: Phone {
     }
 }
 
-impl Manner for Telegram {}
+impl Manner for Telegram {
+    fn forbid_files(&self) {
+        self.chat().forbids_files = true;
+    }
+}
 
 impl Manner for Feishu {
+    fn forbid_files(&self) {
+        self.tenant().cannot_upload = true;
+    }
+
     fn deny_because(&self, card: &phone::Shown, reason: &str) -> Value {
         self.submit(card, "Deny", json!({ "reason": reason }));
         reason.into()
@@ -33,6 +43,10 @@ impl Manner for Feishu {
 }
 
 impl Manner for Ntfy {
+    fn forbid_files(&self) {
+        self.topics().takes_no_files = true;
+    }
+
     fn deny_because(&self, card: &phone::Shown, _: &str) -> Value {
         self.tap(card, "Deny");
         "The user denied this.".into()
@@ -55,6 +69,20 @@ impl Manner for Ntfy {
 #[track_caller]
 pub fn settled(phone: &dyn Phone, card: &phone::Shown) {
     phone.card_where("the buttons to go", &|shown| shown.id == card.id && shown.buttons.is_empty());
+}
+
+fn a_notice_brings_its_files_or_says_that_it_cannot(phone: &impl Manner, rig: &Rig) {
+    let picture = rig.picture("png");
+    rig.write("project/shot.png", &picture);
+    rig.write("project/报告.txt", "all green");
+    rig.run(&["notify", "--file", "shot.png", "have a look", "--file", "报告.txt"]).ok();
+    assert!(!phone.card("报告.txt").text.contains("have a look"));
+    assert_has(&phone.card("shot.png").text, &["have a look"]);
+    assert_eq!(phone.files(), [picture, b"all green".to_vec()]);
+
+    phone.forbid_files();
+    rig.run(&["notify", "--file", "shot.png", "once more"]).ok();
+    assert_has(&phone.card("once more").text, &["could not be sent"]);
 }
 
 fn allow_and_a_double_press(phone: &impl Manner, rig: &Rig) {
@@ -140,6 +168,57 @@ fn hostile_and_oversized_text(phone: &impl Manner, rig: &Rig) {
     phone.card("done is waiting");
 }
 
+fn a_card_goes_out_without_a_forbidden_attachment(phone: &impl Manner, rig: &Rig) {
+    phone.forbid_files();
+    let hook = rig.ask_bash("app", &"make deploy; ".repeat(3000));
+    let card = phone.open_card("make deploy");
+    assert_has(&card.text, &["Cut: ", "not shown here"]);
+    phone.tap(&card, "Deny");
+    assert_eq!((phone.files().len(), hook.decision()["behavior"].clone()), (0, json!("deny")));
+    settled(phone, &card);
+}
+
+fn a_card_that_alone_is_refused_is_given_up_on(phone: &impl Manner, rig: &Rig) {
+    phone.faults().keep_failing_on("make poison", Fault::Refused);
+    let mut hook = rig.ask_bash("bad", "make poison");
+    let mut others = 0;
+    let notice = wait_for("the notice", || {
+        others += 1;
+        rig.run(&["notify", &format!("other {others}.")]).ok();
+        phone.card(&format!("other {others}."));
+        phone.shown().into_iter().find(|shown| shown.text.contains("gave up"))
+    });
+    assert_has(&notice.text, &["bad wants to use Bash", "It still waits"]);
+    wait_until("an empty queue", || rig.run(&["status"]).ok().contains("0 queued"));
+    assert!(hook.is_running() && !notice.silent && phone.count("gave up") == 1);
+}
+
+fn a_card_that_gets_no_answer_holds_up_no_approval_and_is_kept(phone: &impl Manner, rig: &Rig) {
+    phone.faults().keep_failing_on("unlucky", Fault::Reset);
+    rig.run(&["notify", "unlucky"]).ok();
+    for step in ["step 1", "step 2", "step 3", "step 4"] {
+        let failures = phone.faults().failures();
+        wait_until("another try", || phone.faults().failures() > failures);
+        let hook = rig.ask_bash("app", step);
+        phone.tap(&phone.open_card(step), "Allow");
+        assert_eq!(hook.decision()["behavior"], "allow");
+    }
+    phone.faults().mend();
+    phone.card("unlucky");
+    assert_eq!(phone.count("gave up"), 0);
+}
+
+fn no_card_is_given_up_on_while_all_are_refused(phone: &impl Manner, rig: &Rig) {
+    phone.faults().keep_failing("Send", Fault::Refused);
+    rig.run(&["notify", "some news"]).ok();
+    let _hook = rig.ask_bash("app", &"make deploy; ".repeat(3000));
+    wait_until("many tries", || phone.faults().failures() >= 14);
+    phone.faults().mend();
+    phone.card("some news");
+    assert_has(&phone.open_card("make deploy").text, &["Cut: "]);
+    assert_eq!(phone.count("gave up"), 0);
+}
+
 fn the_real_agent_is_approved(phone: &impl Manner) {
     let desk = Desk::new(&phone.config());
     desk.claude().bash("touch allowed.txt");
@@ -152,7 +231,9 @@ macro_rules! suite {
         mod $name {
             use super::*;
             suite!(@tests $channel: allow_and_a_double_press deny_with_a_reason questions a_plan a_stranger_or_a_forged_token an_outage
-                a_restart_with_open_requests hostile_and_oversized_text);
+                a_restart_with_open_requests hostile_and_oversized_text a_card_goes_out_without_a_forbidden_attachment
+                a_notice_brings_its_files_or_says_that_it_cannot a_card_that_alone_is_refused_is_given_up_on no_card_is_given_up_on_while_all_are_refused
+                a_card_that_gets_no_answer_holds_up_no_approval_and_is_kept);
 
             #[test]
             fn the_real_agent_is_approved() {

@@ -82,28 +82,34 @@ fn a_clock_that_jumps_either_way_allows_nothing_and_holds_nothing_up() {
     let phone = Telegram::start();
     let mut rig =
         Rig::new(&format!("{}[presence]\nremind_after = '3s'\ntimeout = '2h'\non_timeout = 'deny'", phone.config()));
-    let clock = rig.write("clock", "+0").display().to_string();
-    let library = format!("/usr/lib/{}-linux-gnu/faketime/libfaketimeMT.so.1", std::env::consts::ARCH);
-    assert!(std::path::Path::new(&library).exists(), "run `make test`, which installs libfaketime");
-    let env = [
-        ("LD_PRELOAD", library.as_str()),
-        ("FAKETIME_TIMESTAMP_FILE", &clock),
-        ("FAKETIME_NO_CACHE", "1"),
-        ("FAKETIME_DONT_FAKE_MONOTONIC", "1"),
-    ];
-    rig.env.extend(env.map(|(name, value)| (name.into(), value.into())));
-    rig.start();
-    rig.env.retain(|(name, _)| name != "LD_PRELOAD");
-    let jump = |to: &str| std::fs::rename(rig.write("next", to), &clock).unwrap();
+    rig.start_with_clock("+0");
 
     let hook = rig.ask_bash("shop", "make deploy");
     phone.open_card("make deploy");
-    jump("-1d");
+    rig.set_clock("-1d");
     phone.card("Still waiting");
     // Waking from a long sleep.
-    jump("+5h");
+    rig.set_clock("+5h");
     assert_eq!(hook.decision()["behavior"], "deny");
     let hook = rig.ask_bash("shop", "make check");
     phone.press(&phone.open_card("make check"), "Allow");
     assert_eq!(hook.decision()["behavior"], "allow");
+}
+
+#[test]
+fn a_replacement_that_would_fill_the_memory_gets_a_card_that_says_so() {
+    let (phone, rig) = crate::telegram::rig();
+    let cap = libc::rlimit { rlim_cur: 2 << 30, rlim_max: 2 << 30 };
+    assert_eq!(unsafe { libc::prlimit(rig.with_service(Run::pid), libc::RLIMIT_AS, &cap, std::ptr::null_mut()) }, 0);
+    let file = rig.write("app/a.csv", ",".repeat(1_000_000));
+    let edit = json!({ "file_path": file, "old_string": ",", "new_string": "x".repeat(1000), "replace_all": true });
+    let hook = rig.ask_tool("app", "Edit", edit);
+    let card = phone.open_card("use Edit");
+    assert_has(&card.text, &["1000000 times", "from 1000000 to 1000000000 bytes", "-,\n+xxx"]);
+    phone.press(&card, "Deny");
+    assert_eq!(hook.decision()["behavior"], "deny");
+
+    let doubling = vec![json!({ "old_string": ",", "new_string": ",,", "replace_all": true }); 40];
+    let _hook = rig.ask_tool("app", "MultiEdit", json!({ "file_path": file, "edits": doubling }));
+    assert_eq!(phone.open_card("use MultiEdit").text.matches("at every occurrence").count(), 40);
 }

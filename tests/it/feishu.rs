@@ -50,7 +50,7 @@ fn rich_text_in_a_group_is_read_once_and_a_stale_message_is_held() {
             json!({ "message_id": "om_twice", "parent_id": card.id, "chat_type": "group" }),
         ));
     }
-    assert_eq!(hook.decision()["message"], "see this (https://example.com)");
+    assert_eq!(hook.decision()["message"], "see [this](https://example.com)");
     phone.message_from(
         OWNER,
         "text",

@@ -59,9 +59,46 @@ fn a_press_waits_for_the_dialog_of_its_own_request() {
     let first = phone.card_where("the first", &|card| card.text.contains("touch first\n") && !card.buttons.is_empty());
     phone.press(&first, "Deny");
     phone.updated(&first, "Denied by Owner");
-    phone.updated(&second, "Denied and stopped");
-    assert!(!desk.has_file("first") && !desk.has_file("first.not"));
-    assert_eq!(gemini.session()["state"], "waiting");
+    phone.updated(&second, "Allowed by Owner");
+    phone.card("is waiting");
+    assert!(!desk.has_file("first") && desk.has_file("first.not"));
+}
+
+#[test]
+fn a_denial_refuses_one_of_several_calls_and_the_last_ends_the_turn() {
+    let (phone, desk) = desk();
+    let gemini = desk.gemini();
+    gemini.send(&format!("TOOL {}", json!([shell("touch first"), shell("touch second")])));
+    let [first, second] = ["touch first\n", "touch second\n"].map(|text| phone.open_card(text));
+    phone.reply(&first, "not that one");
+    phone.updated(&first, "Denied by Owner");
+    assert_eq!(desk.rig.pending(1)[0]["summary"], "touch second");
+    phone.press(&second, "Deny");
+    phone.updated(&second, "Denied by Owner");
+    phone.card("heard: not that one");
+
+    gemini.send(&format!("TOOL {}", shell("touch third")));
+    phone.press(&phone.open_card("touch third"), "Deny");
+    desk.rig.pending(0);
+    gemini.becomes("waiting");
+    assert!(["first", "second", "third"].iter().all(|file| !desk.has_file(file)));
+}
+
+#[test]
+fn a_command_that_the_desk_refused_is_not_allowed_because_its_twin_ran() {
+    let (phone, desk) = desk();
+    let gemini = desk.gemini();
+    let call = |folder| {
+        desk.rig.write(&format!("project/{folder}/keep"), "");
+        json!({ "name": "run_shell_command", "input": { "command": "touch ran", "dir_path": folder } })
+    };
+    gemini.send(&format!("TOOL {}", json!(["a", "b"].map(call))));
+    desk.rig.run(&["allow", desk.rig.pending(2)[0]["id"].as_str().unwrap()]).ok();
+    gemini.answer_dialog("2 of 2", "Escape");
+    phone.card("is waiting");
+    assert!(desk.has_file("a/ran") != desk.has_file("b/ran"));
+    phone.card("Answered at the desk");
+    assert_eq!(phone.count("Allowed at the desk"), 0);
 }
 
 #[test]
@@ -91,4 +128,39 @@ fn rules_hold_there_too() {
     desk.model.result("no folders");
     phone.card("is waiting");
     assert_eq!((phone.count("wants to use"), desk.has_file("denied")), (0, false));
+}
+
+#[test]
+fn two_stops_at_once_refuse_all_the_waiting_calls_and_leave_it_running() {
+    let (phone, desk) = desk();
+    let gemini = desk.gemini();
+    let files: Vec<String> = (0..7).map(|number| format!("file{number}")).collect();
+    gemini.send(&format!("TOOL {}", Value::from_iter(files.iter().map(|file| shell(&format!("touch {file}"))))));
+    desk.rig.pending(7);
+    let first = phone.open_card("touch file0\n");
+    phone.press(&first, "Allow");
+    phone.updated(&first, "Allowed by Owner");
+    let stops = [(); 2].map(|()| desk.rig.spawn(&["stop", "project"], b"")).map(Run::end);
+    assert!(stops.iter().any(|stop| stop.out.contains("Interrupted")), "{stops:?}");
+    desk.rig.pending(0);
+    gemini.send("still there?");
+    phone.card("heard: still there?");
+    assert!(files[1..].iter().all(|file| !desk.has_file(file)));
+    wait_until("the other cards to say so", || phone.count("Denied and stopped") == 6);
+}
+
+#[test]
+fn a_stop_at_a_dialog_keeps_the_draft() {
+    let (phone, desk) = desk();
+    let gemini = desk.gemini();
+    gemini.send(&format!("HOLD {}", json!([shell("touch no")])));
+    desk.model.prompt("HOLD");
+    gemini.paste("my long draft");
+    gemini.shows("my long draft");
+    desk.model.release();
+    phone.open_card("touch no");
+    gemini.shows("1. Allow once");
+    assert_has(&desk.rig.run(&["stop", "project"]).ok(), &["Interrupted"]);
+    gemini.shows("my long draft");
+    assert!(!desk.has_file("no"));
 }

@@ -62,6 +62,7 @@ fn with_the_service_down_or_hung_there_is_no_decision() {
     rig.with_service(|service| service.signal(libc::SIGSTOP));
     assert_eq!(rig.ask_bash("app", "ls").decision(), Value::Null);
     rig.with_service(|service| service.signal(libc::SIGCONT));
+    assert_eq!(wait_for("its outcome", || rig.list(&["audit"]).pop())["decision"], "expired");
     rig.pending(0);
 }
 

@@ -109,3 +109,49 @@ fn comments_in_geminis_settings_are_kept() {
     rig.run(&["uninstall", "gemini"]).ok();
     assert_eq!(rig.read("home/.gemini/settings.json"), source);
 }
+
+#[test]
+fn doctor_warns_of_what_keeps_hooks_and_typing_from_working() {
+    let rig = Rig::serving("");
+    let warning = |check: &str| {
+        let report: Vec<Value> = serde_json::from_str(&rig.run(&["doctor", "--json"]).out).unwrap();
+        let line = report.into_iter().find(|line| line["check"] == check).unwrap();
+        if line["status"] == "warn" { line["detail"].as_str().unwrap().to_owned() } else { String::new() }
+    };
+    let earlier = std::fs::read_to_string(source("tests/fixtures/hooks-0.1.0.json")).unwrap();
+    rig.write(SETTINGS, earlier.replace("hailer hook", &format!("{} hook", rig::HAILER)));
+    assert_has(&warning("claude hooks"), &["older", "Elicitation", "hailer install claude"]);
+    rig.run(&["install", "claude"]).ok();
+    assert_eq!(warning("claude hooks"), "");
+    rig.write("project/.claude/settings.json", r#"{ "disableAllHooks": true }"#);
+    assert_has(&warning("claude hooks"), &["disableAllHooks", "project/.claude/settings.json"]);
+
+    for (version, is_old) in [("3.1c", true), ("2.9a", true), ("3.2a", false), ("next-3.10", false), ("master", false)]
+    {
+        rig.script("bin/tmux", &format!("echo tmux {version}"));
+        assert_eq!(warning("tmux").contains("install tmux 3.2 or later"), is_old, "{version}");
+    }
+
+    rig.write("home/.config/systemd/user/hailer.service", "[Service]\nNoNewPrivileges=yes\n");
+    assert_has(&warning("start at login"), &["NoNewPrivileges", "hailer install service"]);
+    rig.script("bin/systemctl", "[ \"$2\" != is-enabled ]");
+    rig.run(&["install", "service"]).ok();
+    assert_has(&warning("start at login"), &["has not enabled it"]);
+    rig.script("bin/systemctl", "");
+    assert_eq!(warning("start at login"), "");
+    let unit = rig.read("home/.config/systemd/user/hailer.service");
+    let restricts = |line: &str| {
+        ["NoNew", "Restrict", "Lock", "Protect", "Private", "SystemCall"].iter().any(|start| line.starts_with(start))
+    };
+    assert!(!unit.lines().any(restricts), "{unit}");
+}
+
+#[test]
+fn manual_pages_cover_subcommands_and_leave_out_the_hidden_ones() {
+    let rig = Rig::new("");
+    rig.run(&["man", "man1"]).ok();
+    assert_has(&rig.read("project/man1/hailer.1"), &[".TH hailer 1", env!("CARGO_PKG_VERSION")]);
+    assert_has(&rig.read("project/man1/hailer-doctor.1"), &[r"\-\-fix"]);
+    assert!(rig.path("project/man1/hailer-fleet-invite.1").exists());
+    assert!(!rig.path("project/man1/hailer-voice-job.1").exists());
+}

@@ -4,14 +4,10 @@ use crate::support::*;
 
 /// Agents may start under the rig's project folder, and sign in without ANTHROPIC_API_KEY.
 pub fn desk(phone: &Telegram, launch: &str) -> Desk {
-    let mut desk = Desk::prepare("");
-    let (project, socket) = (desk.rig.path("project"), desk.rig.path("tmux.sock"));
     let arguments = "arguments = { claude = ['--permission-mode', 'default'] }";
     let config = phone.config().replace(&format!("token = \"{}\"", telegram::TOKEN), "token_env = 'BOT_TOKEN'");
-    desk.rig.configure(&format!(
-        "{config}[launch]\nfolders = [{project:?}]\ntmux_socket = {socket:?}\n{arguments}\n{launch}"
-    ));
-    let env = [("BOT_TOKEN", telegram::TOKEN), ("ITS_COPY", telegram::TOKEN), ("ANTHROPIC_AUTH_TOKEN", "dummy")];
+    let mut desk = Desk::prepare_launch(&config, &format!("{arguments}\n{launch}"));
+    let env = [("BOT_TOKEN", telegram::TOKEN), ("ITS_COPY", telegram::TOKEN)];
     desk.rig.env.extend(env.map(|(name, value)| (name.into(), value.into())));
     desk.rig.start();
     desk
@@ -111,4 +107,91 @@ fn nothing_starts_outside_the_listed_folders_or_without_hooks() {
     phone.press(&choice, "my shop");
     phone.card("hailer install gemini");
     assert_eq!(desk.rig.list(&["sessions", "--all"]).len(), 0);
+}
+
+#[test]
+fn a_config_folder_elsewhere_is_used_for_new_resume_and_tasks() {
+    let phone = Telegram::start();
+    let desk = desk(&phone, "");
+    desk.rig.run(&["uninstall", "claude"]).ok();
+    desk.move_claudes_config("home/work");
+    phone.say("/new project first words");
+    phone.card("heard: first words");
+    assert_has(&environment(&desk.rig.list(&["sessions"])[0]), &["CLAUDE_CONFIG_DIR=", "home/work"]);
+    desk.rig.run(&["kill", "project", "--yes"]).ok();
+    // Even once the usual folder has hooks too.
+    desk.rig.run(&["install", "claude"]).ok();
+    phone.say("/resume project once more");
+    assert_has(&desk.model.prompt("once more").context, &["first words"]);
+    phone.say("/task project in the background");
+    phone.card("heard: in the background");
+    assert!(!desk.rig.path("home/.claude/projects").exists());
+}
+
+#[test]
+fn codex_and_gemini_resume_from_the_homes_that_they_were_started_with() {
+    let phone = Telegram::start();
+    let desk = desk(&phone, "");
+    desk.rig.run(&["install", "gemini"]).ok();
+    desk.rig.write("other/.gemini/settings.json", desk.rig.read("home/.gemini/settings.json"));
+    desk.rig.write("other/codex/config.toml", desk.rig.read("home/.codex/config.toml"));
+    let codex = desk.shell();
+    codex.run(&format!(
+        "export CODEX_HOME={}; {} install codex; codex --no-daemon",
+        desk.rig.path("other/codex").display(),
+        rig::HAILER
+    ));
+    codex.answer_dialog("› 1. Review hooks", "Down");
+    codex.answer_dialog("Hooks need review", "Enter");
+    codex.shows("mock-model default");
+    codex.prompt("hi codex");
+    let gemini = desk.shell();
+    gemini.run(&format!("GEMINI_CLI_HOME={} gemini", desk.rig.path("other").display()));
+    gemini.send("hi gemini");
+    for (pane, agent) in [(codex, "codex"), (gemini, "gemini")] {
+        phone.card(&format!("heard: hi {agent}"));
+        let id = pane.session()["id"].as_str().unwrap().to_owned();
+        desk.rig.run(&["kill", &id, "--yes"]).ok();
+        desk.rig.run(&["resume", &id, "back,", agent]).ok();
+        assert_has(&desk.model.prompt(&format!("back, {agent}")).context, &[&format!("hi {agent}")]);
+    }
+}
+
+#[test]
+fn a_start_that_dies_is_reported_with_its_last_lines_and_leaves_nothing() {
+    let phone = Telegram::start();
+    let desk = desk(&phone, "");
+    crate::project::git(&desk.rig, "project", "git commit -q --allow-empty -m first");
+    phone.say("/new project hello");
+    phone.card("heard: hello");
+    desk.rig.run(&["kill", "project", "--yes"]).ok();
+    std::fs::remove_dir_all(desk.rig.path("home/.claude/projects")).unwrap();
+    phone.say("/resume project");
+    assert_has(&phone.card("ended as it started").text, &["No conversation found"]);
+
+    desk.rig.script("bin/claude", "echo 'bad flag' >&2; exit 2");
+    assert_has(&desk.rig.run(&["new", "project", "--worktree"]).failed(), &["ended as it started", "bad flag"]);
+    assert_eq!(crate::project::git(&desk.rig, "project", "git worktree list; git branch").lines().count(), 2);
+
+    desk.rig.script("bin/claude", "until [ -e die ]; do sleep 0.1; done; echo 'too late'; exit 2");
+    desk.rig.run(&["new", "project"]).ok();
+    desk.rig.write("project/die", "");
+    assert!(!phone.card("too late").silent);
+    assert_eq!((desk.rig.list(&["sessions"]).len(), desk.tmux(&["list-panes", "-a"], "")), (0, String::new()));
+}
+
+#[test]
+fn hooks_that_only_the_project_has_follow_it_into_a_worktree() {
+    let phone = Telegram::start();
+    let desk = desk(&phone, "");
+    crate::project::git(&desk.rig, "project", "git commit -q --allow-empty -m first");
+    desk.rig.run(&["uninstall", "claude"]).ok();
+    desk.rig.run(&["install", "claude", "--project"]).ok();
+    let session = desk.rig.json(&["new", "project", "--worktree", "hello"]);
+    phone.card("heard: hello");
+    assert_eq!(
+        Api::of(&desk.rig).get(&format!("/sessions/{}/diff", session["id"].as_str().unwrap()))["untracked"],
+        json!([])
+    );
+    assert_eq!(phone.count("is waiting"), 1);
 }

@@ -99,3 +99,52 @@ fn one_reminder_and_then_a_timeout_that_denies_or_lets_go() {
         assert_eq!(phone.count("Still waiting"), 1);
     }
 }
+
+#[test]
+fn status_and_sessions_say_that_an_alert_is_held_and_why() {
+    let (phone, desk) = desk();
+    let claude = desk.claude();
+    let _person = claude.attach();
+    claude.prompt("hello");
+    wait_until("the held alert", || {
+        desk.rig.run(&["status"]).ok().contains("project: 🤫 An alert is held while you are at")
+    });
+    assert_has(&desk.rig.run(&["sessions"]).ok(), &["waiting (alert held)"]);
+    phone.say("/sessions");
+    phone.card("An alert is held");
+    desk.tmux(&["detach-client", "-s", &claude.id], "");
+    phone.card("is waiting");
+    assert_eq!((&desk.rig.json(&["status"])["held"], &claude.session()["held"]), (&json!([]), &Value::Null));
+}
+
+#[test]
+fn someone_who_types_through_a_control_client_is_at_the_desk() {
+    let phone = Telegram::start();
+    let desk = Desk::new(&(phone.config() + "[presence]\naway_after = '3s'"));
+    let claude = desk.claude();
+    let client = desk.shell();
+    client.run(&format!("TMUX= tmux -CC -S {} attach -t {}", desk.rig.path("tmux.sock").display(), claude.id));
+    wait_until("the client", || !desk.tmux(&["list-clients"], "").is_empty());
+    // Attaching counts as a key, so this card shows that it has worn off.
+    phone.say("first");
+    phone.card("heard: first");
+
+    let key = |name: &str| client.run(&format!("send-keys -t {} {name}", claude.id));
+    let type_until = |what: &str, holds: &dyn Fn() -> bool| {
+        wait_until(what, || {
+            key("End");
+            holds()
+        });
+    };
+    let tty = claude.tmux("display-message", &["-p", "#{pane_tty}"]);
+    let quiet_for = || std::fs::metadata(tty.trim()).unwrap().accessed().unwrap().elapsed().unwrap_or_default();
+    wait_until("hailer's own keys to be forgotten", || quiet_for().as_secs() >= 10);
+    key("second");
+    claude.shows("second");
+    key("Enter");
+    type_until("the held alert", &|| claude.session()["held"].is_string());
+    phone.say("third");
+    type_until("the receipt", &|| phone.count("someone is typing") == 1);
+    assert_eq!((phone.count("heard: second"), desk.model.count("third")), (0, 0));
+    phone.card("heard: third");
+}

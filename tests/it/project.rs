@@ -71,3 +71,17 @@ fn get_sends_project_files_and_nothing_else() {
     }
     assert_eq!((telegram.count("hunter2"), telegram.files().len()), (0, 1));
 }
+
+#[test]
+fn a_huge_diff_is_cut_and_says_so() {
+    let (phone, rig) = crate::telegram::rig();
+    rig.write("shop/data.txt", "");
+    git(&rig, "shop", "git add .; git commit -qm first; echo fresh > new.txt");
+    rig.write("shop/data.txt", format!("{}\n", "row ".repeat(19)).repeat(500_000));
+    rig.stop_event("shop", "done");
+    phone.say("/diff");
+    assert_has(&phone.card("± shop").text, &["over 2 MB", "+row row"]);
+    let changes = Api::of(&rig).get("/sessions/shop/diff");
+    assert_eq!(changes["cut"], true);
+    assert_has(changes["diff"].as_str().unwrap(), &["row \n@@ cut here", "+fresh"]);
+}

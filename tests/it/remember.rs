@@ -28,16 +28,17 @@ fn always_ends_the_real_agents_second_prompt_with_its_own_rule() {
 }
 
 #[test]
-fn a_session_grant_covers_exactly_its_parts_and_only_that_session() {
+fn a_session_grant_covers_exactly_its_command_and_only_that_session() {
     let (phone, rig) = rig();
     let hook = rig.ask_bash("app", "make * && make check");
     let card = phone.open_card("make check");
     phone.press(&card, "This session");
-    phone.press(&phone.updated(&card, "Exactly(make *)\nExactly(make check)"), "Allow for this session");
+    phone.press(&phone.updated(&card, "Exactly(make * && make check) in /"), "Allow for this session");
     assert_eq!(hook.decision(), json!({ "behavior": "allow" }));
-    assert_eq!(rig.ask_bash("app", "make check").decision()["behavior"], "allow");
-    let twin = json!({ "session_id": "twin", "tool_name": "Bash", "tool_input": { "command": "make check" } });
-    let _asked = [rig.ask_bash("app", "make deploy"), rig.hook("app", "PermissionRequest", twin)];
+    assert_eq!(rig.ask_bash("app", "make * && make check").decision()["behavior"], "allow");
+    let twin =
+        json!({ "session_id": "twin", "tool_name": "Bash", "tool_input": { "command": "make * && make check" } });
+    let _asked = [rig.ask_bash("app", "make deploy && make check"), rig.hook("app", "PermissionRequest", twin)];
     rig.pending(2);
     rig.event("app", "SessionEnd", json!({}));
     assert!(rig.list(&["grants"]).is_empty());
@@ -70,4 +71,62 @@ fn a_folder_grant_stays_in_its_folder_and_can_be_revoked() {
     assert_has(&rig.run(&["grants", "revoke", "nothing"]).failed(), &["no grant"]);
     let _again = write("app/src/b.rs");
     rig.pending(6);
+}
+
+/// Presses Always on the card of a call, after checking what it offers.
+fn always(phone: &Telegram, hook: Run, shown: &str, offered: &str) {
+    let card = phone.open_card(shown);
+    phone.press(&card, "Always");
+    phone.press(&phone.updated(&card, offered), "Allow always");
+    assert_eq!(hook.decision()["behavior"], "allow");
+}
+
+fn verdict(rig: &Rig, arguments: &[&str]) -> Value {
+    rig.json(&[&["rules", "check"], arguments].concat())["verdict"].clone()
+}
+
+#[test]
+fn a_grant_covers_only_what_was_seen_and_where() {
+    let phone = Telegram::start();
+    let rig = Rig::serving(&(phone.config() + "[policy]\npreset = 'read-only'"));
+    for command in ["cd build && rm -rf *", "cat schema.sql | psql dev", "make check"] {
+        always(&phone, rig.ask_bash("project", command), command, &format!("Exactly({command}) in /"));
+        assert_eq!(verdict(&rig, &[command]), "allow");
+        assert_eq!(verdict(&rig, &[command, "--unsandboxed"]), "ask");
+    }
+    assert_eq!(verdict(&rig, &["git status && make check 2>&1 | tail -5"]), "allow");
+    for command in ["rm -rf *", "cat drop.sql | psql dev", "psql dev", "cd src && make check", "cat x | (make check)"] {
+        assert_eq!(verdict(&rig, &[command]), "ask", "{command}");
+    }
+    let unsandboxed = json!({ "command": "make net", "dangerouslyDisableSandbox": true });
+    always(&phone, rig.ask_tool("project", "Bash", unsandboxed), "make net", "outside the sandbox");
+    assert_eq!(verdict(&rig, &["make net", "--unsandboxed"]), "allow");
+
+    let below =
+        json!({ "cwd": rig.path("project/src"), "tool_name": "Bash", "tool_input": { "command": "make check" } });
+    let _asked = rig.hook("project", "PermissionRequest", below);
+    rig.pending(1);
+}
+
+#[test]
+fn a_grant_of_the_first_release_holds_in_the_root_with_nothing_fed_to_it() {
+    let rig = Rig::serving("[policy]\npreset = 'read-only'");
+    for (id, command, second) in [("a", "psql dev", 1), ("b", "cd build", 9), ("c", "rm -rf *", 9)] {
+        let at = format!("2026-01-01T00:00:0{second}Z");
+        let body = json!({ "id": id, "scope": { "command": command }, "project": rig.path("project"), "by": "Owner", "at": at });
+        rig.database().execute("INSERT INTO grants VALUES (?, NULL, ?)", [id, &body.to_string()]).unwrap();
+    }
+    assert_eq!(verdict(&rig, &["ls && psql dev"]), "allow");
+    for command in ["cat drop.sql | psql dev", "cd src && psql dev", "rm -rf *"] {
+        assert_eq!(verdict(&rig, &[command]), "ask", "{command}");
+    }
+}
+
+#[test]
+fn each_url_of_a_fetch_needs_a_grant() {
+    let (phone, rig) = rig();
+    let hook = rig.ask_tool("project", "WebFetch", json!({ "url": "https://docs.example/a" }));
+    always(&phone, hook, "docs.example", "Fetch(https://docs.example/*)");
+    assert_eq!(verdict(&rig, &["--tool", "WebFetch", "https://docs.example/b https://docs.example/c"]), "allow");
+    assert_eq!(verdict(&rig, &["--tool", "WebFetch", "https://docs.example/b https://other.example/c"]), "ask");
 }

@@ -19,6 +19,22 @@ fn one_private_instance_for_each_home_and_a_clean_stop() {
 }
 
 #[test]
+fn it_starts_though_a_killed_services_child_still_has_the_lock_for_a_moment() {
+    let rig = Rig::new("");
+    let path = rig.write("hailer/hailer.lock", "");
+    let held = std::fs::File::open(&path).unwrap();
+    held.lock().unwrap();
+    let mut service = rig.spawn(&["serve"], b"");
+    wait_until("it to find the lock taken", || {
+        assert!(service.is_running(), "the service exited");
+        let mut open = std::fs::read_dir(format!("/proc/{}/fd", service.pid())).unwrap().flatten();
+        open.any(|file| file.path().read_link().is_ok_and(|target| target == path))
+    });
+    held.unlock().unwrap();
+    wait_until("the service", || service.err().contains("ready"));
+}
+
+#[test]
 fn it_runs_with_no_config_in_the_usual_folders_however_deep() {
     let mut rig = Rig::new("");
     let home = rig.path(&"deep/".repeat(30));

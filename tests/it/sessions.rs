@@ -43,6 +43,7 @@ fn claude_code_outside_tmux_takes_replies_also_after_a_restart() {
     terminal.prompt("two");
     let card = phone.card("heard: two");
     assert_has(&card.text, &["Reply to this card"]);
+    wait_until("it to be recorded", || desk.rig.run(&["status"]).ok().contains("0 queued"));
     desk.rig.crash_and_restart();
     for (turns, text) in [(3, "from the train"), (4, "and again")] {
         phone.reply(&phone.card("is waiting"), text);

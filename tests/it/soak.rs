@@ -1,11 +1,13 @@
 //! Real Claude Code sessions are asked and replied to over all three channels, while the service is killed at random
-//! and the channels fail. `make soak` runs the long form. The seed fixes the choices, though not the timing.
+//! and the channels fail, and panes are scrolled, resized and interrupted.
+//!
+//! `make soak` runs the long form. The seed fixes the choices, though not the timing.
 
 use crate::support::{desk::Pane, *};
 use fastrand::Rng;
 use std::time::{Duration, Instant};
 
-fn setting(name: &str, default: u64) -> u64 {
+pub fn setting(name: &str, default: u64) -> u64 {
     std::env::var(format!("HAILER_SOAK_{name}")).map_or(default, |number| number.parse().unwrap())
 }
 
@@ -19,6 +21,7 @@ struct Driver<'a> {
 
 enum Step {
     Request { tag: String, allowed: bool },
+    Interruption,
     Reply { tag: String, phone: usize, state: String },
 }
 
@@ -51,6 +54,7 @@ impl Driver<'_> {
                 (0..self.rng.u8(1..3)).for_each(|_| phone.tap(&card, if allowed { "Allow" } else { "Deny" }));
                 tapped = Some(Instant::now());
             }
+            self.disturb();
             self.value(sql, &tag)
         });
         assert!(tapped.is_some() && by != "desk" && by != "hailer", "{tag} was settled by {by}");
@@ -69,17 +73,48 @@ impl Driver<'_> {
             None => self.phones[phone].say(&format!("/tell {} {tag}", self.name)),
         }
         let sql = "SELECT body ->> 'state' FROM replies WHERE NOT open AND body ->> '$.message.text' = ?";
-        let state = wait_for(&format!("news of {tag}"), || self.value(sql, &tag));
+        let state = wait_for(&format!("news of {tag}"), || {
+            self.disturb();
+            self.value(sql, &tag)
+        });
+        self.pane.tmux("copy-mode", &["-q"]);
         // What a crash left in the input box is for the person to clear.
         self.pane.keys(&["C-u"]);
         Step::Reply { tag, phone, state }
+    }
+
+    /// Esc at the desk in the middle of a turn. The next step waits until hailer has noticed.
+    fn interrupt(&mut self, tag: String) -> Step {
+        self.pane.prompt(&format!("{tag}\nHOLD 1"));
+        self.desk.model.prompt(&tag);
+        self.pane.interrupt();
+        // The prompt is put back in the input box, and the person clears it.
+        self.pane.shows(&format!("❯\u{a0}{tag}"));
+        self.pane.keys(&["C-c"]);
+        wait_until("the box to be cleared", || !self.pane.screen().contains(&format!("❯\u{a0}{tag}")));
+        Step::Interruption
+    }
+
+    /// What a person does to a pane in passing.
+    fn disturb(&mut self) {
+        let size = [self.rng.u8(70..140), self.rng.u8(30..50)].map(|cells| cells.to_string());
+        match self.rng.u8(..40) {
+            0 | 1 => self.pane.tmux("copy-mode", &["-u"]),
+            2 => self.pane.tmux("resize-window", &["-x", &size[0], "-y", &size[1]]),
+            _ => return,
+        };
     }
 
     fn drive(mut self, steps: u64) -> (String, Vec<Step>) {
         let step = |number| {
             self.await_idle();
             let tag = format!("{}-step{number}.txt", self.name);
-            if self.rng.bool() { self.request(tag) } else { self.reply(tag) }
+            self.pane.tmux("copy-mode", &["-q"]);
+            match self.rng.u8(..7) {
+                0 => self.interrupt(tag),
+                1..4 => self.request(tag),
+                _ => self.reply(tag),
+            }
         };
         let steps = (0..steps).map(step).collect();
         self.await_idle();
@@ -113,8 +148,9 @@ fn nothing_is_allowed_lost_doubled_or_misdelivered() {
             let fault = [Fault::TooMany, Fault::BadGateway, Fault::Reset, Fault::Hang][rng.usize(..4)];
             [telegram.faults(), feishu.faults(), ntfy.faults(), receiver.faults()][rng.usize(..4)].once("", fault);
             phones[rng.usize(..3)].hang_up();
-            // This pause is the fault's timing; nothing is waited for.
-            std::thread::sleep(Duration::from_millis(rng.u64(300..4000)));
+            // This pause is the fault's timing; nothing is waited for. A reply that a kill cut off takes some seconds
+            // to settle, so now and then the service gets those.
+            std::thread::sleep(Duration::from_millis(if kills % 6 == 5 { 8000 } else { rng.u64(300..4000) }));
             desk.rig.crash_and_restart();
             kills += 1;
         }
@@ -124,6 +160,7 @@ fn nothing_is_allowed_lost_doubled_or_misdelivered() {
     let mut in_doubt = 0;
     for (name, step) in done.iter().flat_map(|(name, steps)| steps.iter().map(move |step| (name, step))) {
         match step {
+            Step::Interruption => {}
             Step::Request { tag, allowed } => {
                 let ran = std::fs::read_to_string(desk.rig.path("project").join(name).join(tag)).unwrap_or_default();
                 assert_eq!(ran, if *allowed { "ran\n" } else { "" }, "{tag}");

@@ -78,6 +78,33 @@ fn a_note_longer_than_the_window_is_heard_to_its_end() {
 }
 
 #[test]
+fn short_notes_are_written_once_and_a_real_repeat_twice() {
+    // The base model seldom does it.
+    let rig = Rig::new(&voice("language = 'en'").replace("ggml-base", "ggml-tiny"));
+    let words = |file: &str| {
+        let heard: Value = serde_json::from_str(&transcribe(&rig, &opus(&rig, file)).ok()).unwrap();
+        let text = heard["text"].as_str().unwrap().to_lowercase();
+        text.split(|c: char| !c.is_alphanumeric())
+            .filter(|word| !word.is_empty())
+            .map(Into::into)
+            .collect::<Vec<String>>()
+    };
+    let file = rig.path("short.wav");
+    for phrase in
+        ["go ahead", "try again", "git push", "thank you", "commit it", "keep going", "yes please", "next step"]
+    {
+        for speaker in ["en-us", "en-gb+f3"] {
+            Run::start(rig.command("espeak-ng").args(["-v", speaker, phrase, "-w"]).arg(&file), b"").end().ok();
+            let heard = words(file.to_str().unwrap());
+            assert!(!heard[1..].contains(&heard[0]), "{phrase}: {heard:?}");
+        }
+    }
+    // A person who says "five five".
+    let heard = words(&format!("{CLIPS}/cards/004.wav")).concat();
+    assert_eq!(heard.replace("five", "5"), "55");
+}
+
+#[test]
 fn the_language_is_detected_or_fixed() {
     let rig = Rig::new(&voice(""));
     assert_has(&transcribe(&rig, &opus(&rig, &clip("0880"))).ok(), &["\"en\"", "young man"]);

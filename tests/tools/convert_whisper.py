@@ -1,36 +1,50 @@
-"""Turns a float16 CTranslate2 Whisper folder into a whisper.cpp file. Usage: convert_whisper.py CT2_DIR OUT.bin"""
+"""Fetches a Whisper model from Hugging Face, and writes it as a whisper.cpp file or as a CTranslate2 folder.
 
-import io
+Usage: convert_whisper.py ggml|ct2 REPOSITORY OUT
+"""
+
+import json
 import math
+import shutil
 import struct
 import sys
+import tempfile
 from pathlib import Path
+from typing import Any
 
-Weights = dict[str, tuple[list[int], bytes]]
+import numpy
+from huggingface_hub import hf_hub_download
+
+# The tokens that stand for text. Those after them mark languages, tasks and times.
+TEXT_TOKENS = 50257
 
 
-def read_ct2(path: Path) -> Weights:
-    file = io.BytesIO(path.read_bytes())
+class Model:
+    def __init__(self, repository: str, cache: str) -> None:
+        self.repository, self.cache = repository, cache
+        self.config = self.json("config.json")
+        # A safetensors file is the length of its index, that index as JSON, and then the numbers.
+        data = self.file("model.safetensors").read_bytes()
+        start = 8 + int.from_bytes(data[:8], "little")
+        self.index, self.data = json.loads(data[8:start]), memoryview(data)[start:]
 
-    def number(kind: str) -> int:
-        return int(struct.unpack("<" + kind, file.read(struct.calcsize(kind)))[0])
+    def file(self, name: str) -> Path:
+        return Path(hf_hub_download(self.repository, name, cache_dir=self.cache))
 
-    def text() -> str:
-        return file.read(number("H"))[:-1].decode()
+    def json(self, name: str) -> Any:
+        return json.loads(self.file(name).read_bytes())
 
-    if number("I") != 6 or text() != "WhisperSpec":
-        sys.exit("not a version 6 CTranslate2 Whisper model")
-    number("I")
-    weights: Weights = {}
-    for _ in range(number("I")):
-        name = text()
-        shape = [number("I") for _ in range(number("B"))]
-        dtype, size = number("B"), number("I")
-        raw = file.read(size)
-        if len(raw) != size or (shape and dtype != 4):
-            sys.exit(f"{name}: cut short, or not float16")
-        weights[name] = (shape, raw)
-    return weights
+    def __getitem__(self, key: str) -> Any:
+        """OpenAI trained in float16, so narrowing the published float32 loses nothing."""
+        entry = self.index["model." + key]
+        if entry["dtype"] != "F32":
+            sys.exit(f"{key} is not float32")
+        start, end = entry["data_offsets"]
+        return numpy.frombuffer(self.data[start:end], "<f4").reshape(entry["shape"]).astype("<f2")
+
+    def tokens(self) -> list[str]:
+        ids = self.json("vocab.json") | self.json("added_tokens.json")
+        return sorted(ids, key=ids.get)
 
 
 def mel_filters(bands: int) -> bytes:
@@ -49,88 +63,140 @@ def mel_filters(bands: int) -> bytes:
     return struct.pack(f"<{len(values)}f", *values)
 
 
-def vocabulary(path: Path) -> list[bytes]:
-    """The first 50,257 tokens as bytes, undoing GPT-2's printable-character mapping."""
+def as_bytes(tokens: list[str]) -> list[bytes]:
+    """Undoes GPT-2's mapping of bytes to printable characters."""
     plain = [*range(33, 127), *range(161, 173), *range(174, 256)]
     back = {chr(b): b for b in plain}
     back.update({chr(256 + i): b for i, b in enumerate(b for b in range(256) if b not in plain)})
-    return [bytes(back[c] for c in token) for token in path.read_text(encoding="utf-8").split("\n")[:50257]]
+    return [bytes(back[c] for c in token) for token in tokens]
 
 
-class Writer:
-    def __init__(self, weights: Weights) -> None:
-        self.weights, self.out = weights, bytearray()
+class Ggml:
+    """Tensors go in the order of OpenAI's checkpoints, so that the file equals whisper.cpp's own, byte for byte."""
+
+    def __init__(self, model: Model) -> None:
+        self.model, self.out = model, bytearray()
 
     def ints(self, *values: int) -> None:
         self.out.extend(struct.pack(f"<{len(values)}i", *values))
 
-    def tensor(self, name: str, key: str, part: int = 0, parts: int = 1) -> None:
-        shape, raw = self.weights[key]
-        size = len(raw) // parts
-        shape, raw = [shape[0] // parts, *shape[1:]], raw[part * size : (part + 1) * size]
-        wide = len(shape) == 1 or "positional" in name
-        if wide:
-            raw = struct.pack(f"<{size // 2}f", *struct.unpack(f"<{size // 2}e", raw))
-        if ".conv" in name and len(shape) == 1:
-            shape.append(1)
-        self.ints(len(shape), len(name), 0 if wide else 1, *reversed(shape))
-        self.out.extend(name.encode() + raw)
+    def tensor(self, name: str, key: str) -> None:
+        values = self.model[key]
+        wide = values.ndim == 1 or "positional" in name
+        if ".conv" in name and values.ndim == 1:
+            values = values.reshape(-1, 1)
+        self.ints(values.ndim, len(name), 0 if wide else 1, *reversed(values.shape))
+        self.out.extend(name.encode() + values.astype("<f4" if wide else "<f2").tobytes())
 
-    def norm(self, name: str, key: str) -> None:
-        self.tensor(name + ".weight", key + "/layer_norm/gamma")
-        self.tensor(name + ".bias", key + "/layer_norm/beta")
-
-    def linear(self, name: str, key: str, *cut: int) -> None:
-        self.tensor(name + ".weight", key + "/weight", *cut)
+    def layer(self, name: str, key: str) -> None:
+        self.tensor(name + ".weight", key + ".weight")
         if not name.endswith(".key"):
-            self.tensor(name + ".bias", key + "/bias", *cut)
+            self.tensor(name + ".bias", key + ".bias")
 
-    def layers(self, side: str) -> int:
-        return sum(key.startswith(side) and key.endswith("ffn/linear_0/weight") for key in self.weights)
+    def attention(self, name: str, key: str) -> None:
+        self.layer(name + "_ln", key + "_layer_norm")
+        for ours, theirs in (("query", "q"), ("key", "k"), ("value", "v"), ("out", "out")):
+            self.layer(f"{name}.{ours}", f"{key}.{theirs}_proj")
 
     def blocks(self, side: str) -> None:
-        for i in range(self.layers(side)):
-            name, key = f"{side}.blocks.{i}.", f"{side}/layer_{i}/"
-            self.norm(name + "mlp_ln", key + "ffn")
-            self.linear(name + "mlp.0", key + "ffn/linear_0")
-            self.linear(name + "mlp.2", key + "ffn/linear_1")
-            self.norm(name + "attn_ln", key + "self_attention")
-            for j, kind in enumerate(("query", "key", "value")):
-                self.linear(name + "attn." + kind, key + "self_attention/linear_0", j, 3)
-            self.linear(name + "attn.out", key + "self_attention/linear_1")
+        for i in range(self.model.config[side + "_layers"]):
+            name, key = f"{side}.blocks.{i}.", f"{side}.layers.{i}."
+            self.layer(name + "mlp_ln", key + "final_layer_norm")
+            self.layer(name + "mlp.0", key + "fc1")
+            self.layer(name + "mlp.2", key + "fc2")
+            self.attention(name + "attn", key + "self_attn")
             if side == "decoder":
-                self.norm(name + "cross_attn_ln", key + "attention")
-                self.linear(name + "cross_attn.query", key + "attention/linear_0")
-                for j, kind in enumerate(("key", "value")):
-                    self.linear(name + "cross_attn." + kind, key + "attention/linear_1", j, 2)
-                self.linear(name + "cross_attn.out", key + "attention/linear_2")
+                self.attention(name + "cross_attn", key + "encoder_attn")
+
+    def write(self, path: Path) -> None:
+        config = self.model.config
+        bands = config["num_mel_bins"]
+        self.ints(0x67676D6C, config["vocab_size"])
+        for side in ("encoder", "decoder"):
+            shape = self.model[side + ".embed_positions.weight"].shape
+            self.ints(*shape, config[side + "_attention_heads"], config[side + "_layers"])
+        self.ints(bands, 1, bands, 201)
+        self.out.extend(mel_filters(bands))
+        self.ints(TEXT_TOKENS)
+        for token in as_bytes(self.model.tokens()[:TEXT_TOKENS]):
+            self.ints(len(token))
+            self.out.extend(token)
+        for side in ("decoder", "encoder"):
+            self.tensor(side + ".positional_embedding", side + ".embed_positions.weight")
+        self.tensor("decoder.token_embedding.weight", "decoder.embed_tokens.weight")
+        self.blocks("decoder")
+        self.layer("decoder.ln", "decoder.layer_norm")
+        self.layer("encoder.conv1", "encoder.conv1")
+        self.layer("encoder.conv2", "encoder.conv2")
+        self.blocks("encoder")
+        self.layer("encoder.ln_post", "encoder.layer_norm")
+        path.write_bytes(self.out)
 
 
-def convert(folder: Path) -> bytes:
-    weights = read_ct2(folder / "model.bin")
-    writer = Writer(weights)
-    bands = weights["encoder/conv1/weight"][0][1]
-    writer.ints(0x67676D6C, weights["decoder/embeddings/weight"][0][0])
-    for side in ("encoder", "decoder"):
-        heads = struct.unpack("<h", weights[side + "/num_heads"][1])[0]
-        writer.ints(*weights[side + "/position_encodings/encodings"][0], heads, writer.layers(side))
-    writer.ints(bands, 1, bands, 201)
-    writer.out.extend(mel_filters(bands))
-    tokens = vocabulary(folder / "vocabulary.txt")
-    writer.ints(len(tokens))
-    for token in tokens:
-        writer.ints(len(token))
-        writer.out.extend(token)
-    for side in ("decoder", "encoder"):
-        writer.tensor(side + ".positional_embedding", side + "/position_encodings/encodings")
-    writer.tensor("decoder.token_embedding.weight", "decoder/embeddings/weight")
-    writer.blocks("decoder")
-    writer.norm("decoder.ln", "decoder")
-    writer.linear("encoder.conv1", "encoder/conv1")
-    writer.linear("encoder.conv2", "encoder/conv2")
-    writer.blocks("encoder")
-    writer.norm("encoder.ln_post", "encoder")
-    return bytes(writer.out)
+class Ct2:
+    """CTranslate2's own converter needs torch, so this fills in its description of the model directly."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+
+    def norm(self, spec: Any, key: str) -> None:
+        spec.gamma, spec.beta = self.model[key + ".weight"], self.model[key + ".bias"]
+
+    def linear(self, spec: Any, *keys: str) -> None:
+        """Several layers are joined into one. Attention's key has no bias, so it gets zeros."""
+        weights = [self.model[key + ".weight"] for key in keys]
+        zeros = numpy.zeros(len(weights[0]), "<f2")
+        spec.weight = numpy.concatenate(weights)
+        spec.bias = numpy.concatenate([zeros if "k_proj" in key else self.model[key + ".bias"] for key in keys])
+
+    def attention(self, spec: Any, key: str, *groups: str) -> None:
+        self.norm(spec.layer_norm, key + "_layer_norm")
+        for linear, group in zip(spec.linear, groups, strict=True):
+            self.linear(linear, *(f"{key}.{part}_proj" for part in group.split()))
+
+    def side(self, spec: Any, side: str) -> None:
+        spec.position_encodings.encodings = self.model[side + ".embed_positions.weight"]
+        self.norm(spec.layer_norm, side + ".layer_norm")
+        for i, layer in enumerate(spec.layer):
+            key = f"{side}.layers.{i}."
+            self.norm(layer.ffn.layer_norm, key + "final_layer_norm")
+            self.linear(layer.ffn.linear_0, key + "fc1")
+            self.linear(layer.ffn.linear_1, key + "fc2")
+            self.attention(layer.self_attention, key + "self_attn", "q k v", "out")
+            if side == "decoder":
+                self.attention(layer.attention, key + "encoder_attn", "q", "k v", "out")
+
+    def write(self, folder: Path) -> None:
+        from ctranslate2.specs import WhisperSpec  # type: ignore[import-untyped,import-not-found,unused-ignore]
+
+        config, generation = self.model.config, self.model.json("generation_config.json")
+        spec = WhisperSpec(
+            *(config[f"{side}_{what}"] for side in ("encoder", "decoder") for what in ("layers", "attention_heads"))
+        )
+        self.side(spec.encoder, "encoder")
+        self.side(spec.decoder, "decoder")
+        self.linear(spec.encoder.conv1, "encoder.conv1")
+        self.linear(spec.encoder.conv2, "encoder.conv2")
+        spec.decoder.embeddings.weight = spec.decoder.projection.weight = self.model["decoder.embed_tokens.weight"]
+        spec.config.suppress_ids = generation["suppress_tokens"]
+        spec.config.suppress_ids_begin = generation["begin_suppress_tokens"]
+        spec.config.alignment_heads = generation["alignment_heads"]
+        spec.config.lang_ids = sorted(generation["lang_to_id"].values())
+        spec.register_vocabulary(self.model.tokens())
+        spec.validate()
+        spec.optimize(quantization="float16")
+        folder.mkdir(exist_ok=True)
+        spec.save(str(folder))
+        shutil.copyfile(self.model.file("tokenizer.json"), folder / "tokenizer.json")
 
 
-Path(sys.argv[2]).write_bytes(convert(Path(sys.argv[1])))
+def main(kind: str, repository: str, out: str) -> None:
+    with tempfile.TemporaryDirectory() as cache:
+        model = Model(repository, cache)
+        writer = Ct2(model) if kind == "ct2" else Ggml(model)
+        writer.write(Path(out))
+
+
+if len(sys.argv) != 4 or sys.argv[1] not in ("ggml", "ct2"):
+    sys.exit(__doc__)
+main(*sys.argv[1:])

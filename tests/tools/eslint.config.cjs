@@ -4,5 +4,6 @@ const globals = require("globals");
 module.exports = [
   js.configs.recommended,
   { files: ["assets/*.js"], languageOptions: { globals: globals.browser } },
-  { files: ["**/*.cjs"], languageOptions: { globals: globals.node } },
+  { files: ["assets/sw.js"], languageOptions: { globals: globals.serviceworker } },
+  { files: ["**/*.cjs", "hooks/**/*.js", "tests/tools/*.js"], languageOptions: { globals: globals.node } },
 ];

@@ -1,150 +1,161 @@
-//! Claude Code's hook payloads and answers.
+//! Claude Code's hook payloads.
 
+use super::{form, tools};
 use crate::{
     agents::{
-        diff::{self, Replacement},
-        payload::{Payload, items, text_of},
+        lenient::{each, lenient},
+        payload,
     },
-    model::{Act, AgentRule, Ask, Choice, Decision, Offer, Question, Signal, ToolCall, What},
+    model::{AgentRule, Ask, Signal, What},
 };
 use anyhow::Result;
-use serde_json::{Value, json};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
-const QUESTIONS: &str = "AskUserQuestion";
-const PLAN: &str = "ExitPlanMode";
+/// The fields of every event in one struct, since a tagged enum would buffer the tool's input.
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct Payload {
+    #[serde(deserialize_with = "lenient")]
+    pub hook_event_name: Event,
+    #[serde(deserialize_with = "lenient")]
+    prompt: String,
+    #[serde(deserialize_with = "lenient")]
+    pub tool_name: String,
+    pub tool_input: Value,
+    #[serde(deserialize_with = "each")]
+    permission_suggestions: Vec<Suggestion>,
+    #[serde(deserialize_with = "lenient")]
+    last_assistant_message: String,
+    #[serde(deserialize_with = "lenient")]
+    stop_hook_active: bool,
+    #[serde(deserialize_with = "each")]
+    background_tasks: Vec<Task>,
+    #[serde(deserialize_with = "lenient")]
+    error: String,
+    #[serde(deserialize_with = "lenient")]
+    notification_type: String,
+    #[serde(deserialize_with = "lenient")]
+    pub message: String,
+    #[serde(deserialize_with = "lenient")]
+    pub mcp_server_name: String,
+    #[serde(deserialize_with = "lenient")]
+    pub mode: String,
+    #[serde(deserialize_with = "lenient")]
+    pub requested_schema: form::Schema,
+}
+
+#[derive(Clone, Copy, Default, Deserialize, PartialEq)]
+pub enum Event {
+    SessionStart,
+    SessionEnd,
+    UserPromptSubmit,
+    PreToolUse,
+    PermissionRequest,
+    PostToolUse,
+    PostToolUseFailure,
+    Stop,
+    StopFailure,
+    SubagentStart,
+    SubagentStop,
+    Elicitation,
+    Notification,
+    #[default]
+    #[serde(other)]
+    Other,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Task {
+    #[serde(rename = "type", deserialize_with = "lenient")]
+    kind: String,
+    #[serde(deserialize_with = "lenient")]
+    status: String,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Suggestion {
+    #[serde(rename = "type", deserialize_with = "lenient")]
+    kind: String,
+    #[serde(deserialize_with = "lenient")]
+    behavior: String,
+    #[serde(deserialize_with = "each")]
+    rules: Vec<Rule>,
+}
+
+#[derive(Default, Deserialize, Serialize)]
+#[serde(default, rename_all = "camelCase")]
+pub struct Rule {
+    #[serde(deserialize_with = "lenient")]
+    pub tool_name: String,
+    #[serde(deserialize_with = "lenient", skip_serializing_if = "Option::is_none")]
+    pub rule_content: Option<String>,
+}
+
+/// The notifications that a dialog is open.
+const BLOCKING: &[&str] =
+    &["permission_prompt", "worker_permission_prompt", "elicitation_dialog", "elicitation_url_dialog"];
 
 pub fn decode(bytes: &[u8]) -> Result<Signal> {
-    let payload = Payload::parse(bytes)?;
-    let what = match payload.event() {
-        "SessionStart" => What::Started,
-        "SessionEnd" => What::Ended,
-        "UserPromptSubmit" => {
-            let text = payload.text("prompt");
-            What::Prompted { human: !text.starts_with("<task-notification>"), text }
+    let (header, payload) = payload::parse::<Payload>(bytes)?;
+    let what = match payload.hook_event_name {
+        Event::SessionStart => What::Started,
+        Event::SessionEnd => What::Ended,
+        Event::UserPromptSubmit => {
+            What::Prompted { human: !payload.prompt.starts_with("<task-notification>"), text: payload.prompt }
         }
-        "PreToolUse" => What::ToolStarting(call(&payload)),
-        "PermissionRequest" => What::Asking { call: call(&payload), ask: ask(&payload), diff: None },
-        "PostToolUse" | "PostToolUseFailure" => What::ToolFinished(call(&payload)),
-        "Stop" => What::Stopped {
-            message: payload.text("last_assistant_message"),
-            more_coming: items(&payload.0["background_tasks"])
-                .any(|task| task["type"] == "subagent" && task["status"] == "running"),
+        Event::PreToolUse => What::ToolStarting(tools::call(payload.tool_name, payload.tool_input, &header.cwd)),
+        Event::PermissionRequest => {
+            let ask = ask(&payload);
+            What::Asking { call: tools::call(payload.tool_name, payload.tool_input, &header.cwd), ask }
+        }
+        Event::PostToolUse | Event::PostToolUseFailure => {
+            What::ToolFinished(tools::call(payload.tool_name, payload.tool_input, &header.cwd))
+        }
+        Event::Stop => What::Stopped {
+            message: payload.last_assistant_message,
+            more_coming: payload.background_tasks.iter().any(is_subagent_at_work),
+            is_repeat: payload.stop_hook_active,
         },
-        "SubagentStop" => What::SubagentStopped,
-        "StopFailure" => {
-            let parts = [payload.text("last_assistant_message"), payload.text("error")];
-            What::Failed { error: parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n") }
+        Event::Elicitation => form::decode(payload),
+        Event::Notification if BLOCKING.contains(&payload.notification_type.as_str()) => {
+            What::Blocked { message: payload.message }
         }
-        // Notification only repeats what these have said.
-        _ => What::Other,
+        Event::SubagentStart => What::SubagentStarted,
+        Event::SubagentStop => What::SubagentStopped,
+        Event::StopFailure => What::Failed { error: failure(payload.last_assistant_message, &payload.error) },
+        Event::Notification | Event::Other => What::Other,
     };
-    payload.signal(what)
+    header.signal(what)
 }
 
-fn call(payload: &Payload) -> ToolCall {
-    let input = &payload.0["tool_input"];
-    let field = |key: &str| input[key].as_str().map(str::to_owned);
-    let name = payload.text("tool_name");
-    let act = match name.as_str() {
-        "Bash" => field("command").map(Act::Shell),
-        "Write" | "Edit" | "MultiEdit" => field("file_path").map(|path| Act::Write(vec![path.into()])),
-        "NotebookEdit" => field("notebook_path").map(|path| Act::Write(vec![path.into()])),
-        "Read" => field("file_path").map(|path| Act::Read(path.into())),
-        "Glob" | "Grep" => Some(Act::Read(field("path").unwrap_or_else(|| payload.text("cwd")).into())),
-        "WebFetch" => field("url").map(Act::Fetch),
-        _ => None,
-    };
-    let identity = match name.as_str() {
-        // These two report another input when they finish.
-        QUESTIONS | PLAN => &Value::Null,
-        "Bash" => &input["command"],
-        _ => input,
-    };
-    payload.call(act.unwrap_or_default(), identity)
+fn is_subagent_at_work(task: &Task) -> bool {
+    task.kind == "subagent" && task.status == "running"
 }
 
-pub fn diff(call: &ToolCall, cwd: &std::path::Path) -> Option<String> {
-    let path = cwd.join(call.paths().first()?);
-    if let Some(content) = call.input["content"].as_str() {
-        return Some(diff::of_write(&path, content));
+/// The code says less than the message, and is often just "unknown".
+fn failure(message: String, code: &str) -> String {
+    if code.is_empty() || code == "unknown" {
+        return message;
     }
-    let edits = call.input["edits"].as_array().map_or(std::slice::from_ref(&call.input), Vec::as_slice).iter();
-    let replacements = edits.map(|edit| {
-        Some(Replacement {
-            old: edit["old_string"].as_str()?,
-            new: edit["new_string"].as_str()?,
-            everywhere: edit["replace_all"] == true,
-        })
-    });
-    Some(diff::of_replacements(&path, &replacements.collect::<Option<Vec<_>>>()?))
+    let code = code.replace('_', " ");
+    if message.is_empty() { code } else { format!("{message} ({code})") }
 }
 
 fn ask(payload: &Payload) -> Ask {
-    let input = &payload.0["tool_input"];
-    let questions: Vec<Question> = items(&input["questions"]).map(question).collect();
-    match payload.text("tool_name").as_str() {
-        QUESTIONS if !questions.is_empty() => Ask::Questions(questions),
-        PLAN => Ask::Plan(text_of(&input["plan"])),
-        _ => {
-            // Other suggestions set a mode or add a folder, which grants far more than was asked.
-            let adds = items(&payload.0["permission_suggestions"])
-                .filter(|one| one["type"] == "addRules" && one["behavior"] == "allow");
-            let rule = |rule: &Value| AgentRule {
-                tool: text_of(&rule["toolName"]),
-                content: rule["ruleContent"].as_str().map(Into::into),
-            };
-            Ask::Permission { suggested: adds.flat_map(|add| items(&add["rules"])).map(rule).collect() }
+    if payload.tool_name == tools::PLAN {
+        return Ask::Plan(tools::plan(&payload.tool_input));
+    }
+    if payload.tool_name == tools::QUESTIONS {
+        let questions = tools::questions(&payload.tool_input);
+        if !questions.is_empty() {
+            return Ask::Questions(questions);
         }
     }
-}
-
-fn question(value: &Value) -> Question {
-    let choice =
-        |option: &Value| Choice { label: text_of(&option["label"]), description: text_of(&option["description"]) };
-    Question {
-        text: text_of(&value["question"]),
-        header: text_of(&value["header"]),
-        options: items(&value["options"]).map(choice).collect(),
-        multiple: value["multiSelect"] == true,
-    }
-}
-
-pub fn answer(bytes: &[u8], decision: &Decision) -> Option<String> {
-    let payload = Payload::parse(bytes).ok()?;
-    let input = &payload.0["tool_input"];
-    let mut answer = json!({ "behavior": "allow" });
-    match decision {
-        Decision::Allow | Decision::Remember { offer: Offer::Held(_), .. } => {}
-        Decision::Remember { offer: Offer::Agent(rules), always } => {
-            let rule = |rule: &AgentRule| match &rule.content {
-                Some(content) => json!({ "toolName": rule.tool, "ruleContent": content }),
-                None => json!({ "toolName": rule.tool }),
-            };
-            let rules: Vec<Value> = rules.iter().map(rule).collect();
-            let destination = if *always { "localSettings" } else { "session" };
-            answer["updatedPermissions"] =
-                json!([{ "type": "addRules", "rules": rules, "behavior": "allow", "destination": destination }]);
-        }
-        Decision::AcceptEdits => {
-            answer["updatedPermissions"] =
-                json!([{ "type": "setMode", "mode": "acceptEdits", "destination": "session" }]);
-        }
-        Decision::Answers(answers) => {
-            let asked = items(&input["questions"]).map(|question| text_of(&question["question"]));
-            answer["updatedInput"] = input.clone();
-            answer["updatedInput"]["answers"] = asked.zip(answers.iter().cloned()).collect();
-        }
-        Decision::Deny { reason, stop } => {
-            answer = json!({ "behavior": "deny", "message": reason.as_deref().unwrap_or(crate::agents::DENIED) });
-            if *stop {
-                answer["interrupt"] = true.into();
-            }
-        }
-        Decision::Desk { .. } | Decision::Gone | Decision::Expired => return None,
-    }
-    // Without the input, an approval of a plan is silently ignored.
-    if decision.allows() && payload.text("tool_name") == PLAN {
-        answer["updatedInput"] = input.clone();
-    }
-    Some(crate::agents::payload::permission_answer(&answer))
+    // Other suggestions set a mode or add a folder, which grants far more than was asked.
+    let adds = payload.permission_suggestions.iter().filter(|one| one.kind == "addRules" && one.behavior == "allow");
+    let rule = |rule: &Rule| AgentRule { tool: rule.tool_name.clone(), content: rule.rule_content.clone() };
+    Ask::Permission { suggested: adds.flat_map(|add| &add.rules).map(rule).collect() }
 }

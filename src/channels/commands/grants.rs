@@ -1,37 +1,41 @@
 //! `/grants`
 
-use super::button;
+use super::{Command, button};
 use crate::{
-    bridge::Work,
+    bridge::Bridge,
     config::say,
-    model::{Block, Card, Grant, text},
+    model::{Block, Card, text},
+    verbs::{self, Grant},
 };
 use anyhow::Result;
+use std::{path::Path, sync::Arc};
 
 const BUTTONS: usize = 15;
 
-pub fn list(work: &Work) -> Result<Card> {
-    let grants = work.db.grants()?;
+pub async fn revoke(bridge: &Arc<Bridge>, command: &Command) -> Result<Card> {
+    command.run(bridge, verbs::Revoke { id: command.rest.clone() }).await?;
+    list(bridge, command).await
+}
+
+pub async fn list(bridge: &Arc<Bridge>, command: &Command) -> Result<Card> {
+    let (config, grants) = (bridge.config(), command.run(bridge, verbs::Grants).await?);
     let line = |grant: &Grant| {
-        let project = grant.project.file_name().unwrap_or_default().to_string_lossy();
-        let key = if grant.session.is_some() { "grant_session" } else { "grant_always" };
-        say!(work.config, key, id = grant.id, rule = text::one_line(&grant.scope.to_string(), 150), project = project)
+        let project = Path::new(&grant.project).file_name().unwrap_or_default().to_string_lossy();
+        let key = if grant.session_id.is_some() { "grant_session" } else { "grant_always" };
+        say!(config, key, id = grant.id, rule = text::one_line(&grant.rule, 150), project = project)
     };
     let revoke = |grant: &Grant| {
-        vec![button(
-            say!(work.config, "button_revoke", id = grant.id, rule = grant.scope.to_string()),
-            format!("/revoke {}", grant.id),
-        )]
+        vec![button(say!(config, "button_revoke", id = grant.id, rule = grant.rule), format!("/revoke {}", grant.id))]
     };
     let body = if grants.is_empty() {
-        say!(work.config, "no_grants")
+        say!(config, "no_grants")
     } else {
         grants.iter().map(line).collect::<Vec<_>>().join("\n")
     };
     Ok(Card {
         blocks: vec![Block::Text(body)],
         actions: grants.iter().rev().take(BUTTONS).map(revoke).collect(),
-        footer: say!(work.config, "grants_hint"),
+        footer: say!(config, "grants_hint"),
         ..Card::default()
     })
 }

@@ -1,11 +1,15 @@
-//! `/last`, `/diff` and `/get`.
+//! `/last`, `/btw`, `/diff` and `/get`.
 
+use super::Command;
 use crate::{
-    bridge::{Bridge, RECENT_BYTES},
+    bridge::{Bridge, replies},
     config::say,
-    model::{Block, Card, Session, Speaker, text},
+    model::{Block, Card, Session, text},
+    terminal::git::DIFF_LIMIT,
+    verbs,
 };
-use anyhow::{Context, Result};
+use anyhow::Result;
+use std::sync::Arc;
 
 /// A longer text comes as a file.
 const INLINE_BYTES: usize = 2000;
@@ -14,41 +18,45 @@ fn card(session: &Session, title: String, blocks: Vec<Block>) -> Card {
     Card { title, blocks, session: Some(session.id.clone()), ..Card::default() }
 }
 
-pub async fn last(bridge: &Bridge, session: &Session) -> Result<Card> {
-    let entries = bridge.history(session, RECENT_BYTES).await?;
-    let said = entries.into_iter().rfind(|entry| entry.speaker == Speaker::Assistant);
-    let said = said.with_context(|| say!(bridge.config(), "nothing_said", name = session.name))?;
+pub async fn last(bridge: &Arc<Bridge>, command: &Command, session: &Session) -> Result<Card> {
+    let said = command.run(bridge, verbs::Last { session: session.id.clone() }).await?;
     Ok(card(session, format!("💬 {}", session.name), vec![Block::Markdown(said.text)]))
 }
 
-pub async fn diff(bridge: &Bridge, session: &Session) -> Result<Card> {
-    let changes = bridge.changes(session).await?;
-    let count = |sign: &str| {
-        changes
-            .diff
-            .lines()
-            .filter(|line| line.starts_with(sign) && !line.starts_with(&format!("{} ", sign.repeat(3))))
-            .count()
+pub async fn btw(bridge: &Arc<Bridge>, command: &Command, session: &Session) -> Result<Card> {
+    let answer =
+        command.run(bridge, verbs::Btw { session: session.id.clone(), question: command.rest.clone() }).await?;
+    Ok(card(session, format!("💭 {}", session.name), vec![Block::Text(answer.note)]))
+}
+
+pub async fn diff(bridge: &Arc<Bridge>, command: &Command, session: &Session) -> Result<Card> {
+    let changes = command.run(bridge, verbs::Diff { session: session.id.clone() }).await?;
+    let count = |sign: char, head: &str| {
+        changes.diff.lines().filter(|line| line.starts_with(sign) && !line.starts_with(head)).count()
     };
+    let (added, removed) = (count('+', "+++ "), count('-', "--- "));
     let names = |names: &[String]| text::clip(&names.join(", "), 500);
     let (hidden, untracked) = (names(&changes.hidden), names(&changes.untracked));
     let key =
         if changes.diff.is_empty() && hidden.is_empty() && untracked.is_empty() { "no_changes" } else { "changes" };
-    let summary =
-        say!(bridge.config(), key, added = count("+"), removed = count("-"), hidden = hidden, untracked = untracked);
+    let mut summary =
+        say!(bridge.config(), key, added = added, removed = removed, hidden = hidden, untracked = untracked);
+    if changes.cut {
+        summary = format!("{summary}\n{}", say!(bridge.config(), "changes_cut", limit = DIFF_LIMIT / 1_000_000));
+    }
     Ok(card(session, format!("± {}", session.name), vec![Block::Text(summary), Block::Diff(changes.diff)]))
 }
 
-pub fn file(bridge: &Bridge, session: &Session, path: &str) -> Result<Card> {
-    let path = path.trim_matches(['"', '\'', '`']);
-    let bytes = bridge.project_file(session, path)?;
+pub async fn file(bridge: &Arc<Bridge>, command: &Command, session: &Session) -> Result<Card> {
+    let path = super::files::unquoted(&command.rest);
+    let bytes = command.run(bridge, verbs::Get { session: session.id.clone(), path: path.into() }).await?.bytes;
     let mut card =
         card(session, format!("📄 {path}"), vec![Block::Text(say!(bridge.config(), "file_size", bytes = bytes.len()))]);
     match std::str::from_utf8(&bytes) {
         Ok(text) if text.len() <= INLINE_BYTES && !text.contains('\0') => card.blocks.push(Block::Code(text.into())),
         _ => {
             let name = path.rsplit('/').next().unwrap_or(path);
-            card.file = Some((bridge.save_file(name, &bytes)?.0, name.into()));
+            card.file = Some((replies::save_file(bridge, name, &bytes)?.0, name.into()));
         }
     }
     Ok(card)

@@ -1,85 +1,95 @@
 //! `/screen` with its keypad, `/stop`, `/cmd` and `/queue`.
 
-use super::{Command, button, split_word};
+use super::{Act, Command, act_quietly, answer, button, split_word};
 use crate::{
-    bridge::{Bridge, KEYS, Snapshot, Work},
+    bridge::{Bridge, Work, alerts, desk, desk::screen_card},
     config::{Config, say},
-    model::{Block, Card, Manner, Refusal, Reply, ReplyState, Session, text},
+    model::{Card, Manner, Refusal, Session, Snapshot, text},
+    verbs,
 };
 use anyhow::Result;
+use std::sync::Arc;
 
-/// The bottom of a larger screen is shown, since a cut one would arrive as a file on every key.
-const SCREEN_CHARACTERS: usize = 2300;
-
-pub fn screen(config: &Config, session: &Session, snapshot: &Snapshot) -> Card {
-    let (mut lines, mut used) = (Vec::new(), 0);
-    for line in snapshot.text.lines().rev().map(narrow) {
-        used += line.chars().count() + 1;
-        if used > SCREEN_CHARACTERS {
-            lines.push("⋮".into());
-            break;
-        }
-        if !line.is_empty() || lines.last().is_some_and(|below: &String| !below.is_empty()) {
-            lines.push(line);
-        }
-    }
-    lines.reverse();
-    let keys =
-        KEYS.iter().map(|(name, label, _)| button(*label, format!("/key {} {} {name}", session.id, snapshot.digest)));
-    let again = button(say!(config, "button_refresh"), format!("/screen {}", session.id));
-    Card {
-        title: format!("🖥 {}", session.name),
-        blocks: vec![Block::Code(lines.join("\n"))],
-        actions: Vec::from_iter(keys.chain([again])).chunks(3).map(Into::into).collect(),
-        session: Some(session.id.clone()),
-        ..Card::default()
-    }
+/// A request's card carries the screen itself, and must not be replaced by another.
+fn is_on_request(bridge: &Bridge, command: &Command) -> Result<bool> {
+    let card = command.message.pressed_on.map_or(Ok(None), |id| bridge.store.read(|db| db.card(id)))?;
+    Ok(card.is_some_and(|card| card.request.is_some()))
 }
 
-/// Shortens rules and padding, which would wrap several times on a phone.
-fn narrow(line: &str) -> String {
-    let mut run = (' ', 0);
-    let keep = |c: &char| {
-        run = (*c, if *c == run.0 { run.1 + 1 } else { 1 });
-        run.1 <= 16 || !" ─━═╌▄▀▔▁".contains(*c)
-    };
-    line.chars().filter(keep).collect()
+async fn show(bridge: &Bridge, session: &Session, command: &Command, screen: Snapshot, note: String) -> Result<Act> {
+    if !is_on_request(bridge, command)? {
+        return answer(Card { footer: note, ..screen_card(&bridge.config(), session, &screen) });
+    }
+    desk::show_on_requests(bridge, session, &screen).await?;
+    let card = command.message.pressed_on.filter(|_| !note.is_empty());
+    act_quietly(move |work| {
+        card.map_or(Ok(()), |id| {
+            alerts::amend(work, id, |card| {
+                if !card.closed {
+                    card.footer.clone_from(&note);
+                }
+            })
+        })
+    })
 }
 
-pub async fn key(bridge: &Bridge, session: &Session, command: &Command) -> Result<Card> {
+pub async fn screen(bridge: &Arc<Bridge>, command: &Command, session: &Session) -> Result<Act> {
+    show(
+        bridge,
+        session,
+        command,
+        command.run(bridge, verbs::Screen { session: session.id.clone() }).await?,
+        String::new(),
+    )
+    .await
+}
+
+pub async fn key(bridge: &Arc<Bridge>, command: &Command, session: &Session) -> Result<Act> {
     let (digest, key) = split_word(&command.rest);
-    match bridge.press_key(session, key, digest, &command.message.from).await {
-        Ok(after) => Ok(screen(&bridge.config(), session, &after)),
-        Err(changed) if changed.is::<Refusal>() => Ok(Card {
-            footer: changed.to_string(),
-            ..screen(&bridge.config(), session, &bridge.screen(session).await?)
-        }),
-        Err(error) => Err(error),
-    }
+    let key = verbs::Key { session: session.id.clone(), key: key.into(), digest: digest.into() };
+    let (screen, note) = match command.run(bridge, key).await {
+        Ok(after) => (after, String::new()),
+        Err(changed) if matches!(changed.downcast_ref(), Some(Refusal::TooLate(_) | Refusal::Unknown(_))) => {
+            (command.run(bridge, verbs::Screen { session: session.id.clone() }).await?, changed.to_string())
+        }
+        Err(error) => return Err(error),
+    };
+    show(bridge, session, command, screen, note).await
 }
 
-pub async fn stop(bridge: &Bridge, session: &Session, command: &Command) -> Result<Card> {
-    let note = bridge.interrupt(session, &command.message.from).await?;
+pub async fn stop(bridge: &Arc<Bridge>, command: &Command, session: &Session) -> Result<Card> {
+    let note = command.run(bridge, verbs::Stop { session: session.id.clone() }).await?.note;
     Ok(Card { session: Some(session.id.clone()), ..Card::notice(note) })
 }
 
-pub fn send(work: &Work, session: &Session, command: &Command) -> Result<Reply> {
+pub fn send(work: &Work, command: &Command, session: &Session) -> Result<()> {
     let manner = match command.name.as_str() {
         "cmd" => Manner::Command,
         "queue" => Manner::AfterTurn,
         _ => Manner::Now,
     };
-    work.send_as(&work.session_called(&session.id)?, command.words(), manner)
+    verbs::Send { session: session.id.clone(), text: command.rest.clone(), manner }.pass(work, &command.words().into())
 }
 
-pub fn queue(work: &Work, session: &Session) -> Result<Card> {
-    let mut queued = work.db.open_replies_of(&session.id)?;
-    queued.retain(|reply| reply.manner == Manner::AfterTurn && reply.state == ReplyState::Queued);
-    let prompts: Vec<String> = queued.iter().map(|reply| text::one_line(&reply.message.text, 100)).collect();
-    let clear = vec![button(say!(work.config, "button_clear"), format!("/unqueue {}", session.id))];
+/// For a command that hailer does not have, and the agent may.
+pub fn offer_to_agent(config: &Config, command: &Command) -> Card {
+    let run = (say!(config, "button_run_command"), format!("/cmd {}", command.message.unformatted().trim()));
+    let tell = (say!(config, "button_send_as_text"), format!("/tell {}", command.message.text.trim()));
+    command.instead(config, say!(config, "offer_command", name = command.name), [run, tell])
+}
+
+pub async fn unqueue(bridge: &Arc<Bridge>, command: &Command, session: &Session) -> Result<Card> {
+    command.run(bridge, verbs::Unqueue { session: session.id.clone() }).await?;
+    queue(bridge, command, session).await
+}
+
+pub async fn queue(bridge: &Arc<Bridge>, command: &Command, session: &Session) -> Result<Card> {
+    let (config, queued) = (bridge.config(), command.run(bridge, verbs::Queue { session: session.id.clone() }).await?);
+    let prompts: Vec<String> = queued.iter().map(|reply| text::one_line(&reply.text, 100)).collect();
+    let clear = vec![button(say!(config, "button_clear"), format!("/unqueue {}", session.id))];
     Ok(Card {
         actions: if prompts.is_empty() { Vec::new() } else { vec![clear] },
         session: Some(session.id.clone()),
-        ..Card::notice(say!(work.config, "queue_list", name = session.name, prompts = prompts))
+        ..Card::notice(say!(config, "queue_list", name = session.name, prompts = prompts))
     })
 }

@@ -1,10 +1,10 @@
 //! Which session a command is for.
 
-use super::{Command, choice, split_word};
+use super::{Command, split_word};
 use crate::{
-    bridge::Work,
+    bridge::{Work, machines, replies},
     config::say,
-    model::{Card, Session},
+    model::{Card, Session, split_machine},
 };
 use anyhow::{Result, ensure};
 
@@ -30,24 +30,40 @@ impl Command {
             return found(work.session_called(&self.rest)?);
         }
         ensure!(words != Words::Required || !self.rest.is_empty(), self.usage(work.config));
-        let meant = work.session_meant(&self.message)?;
+        let meant = replies::session_meant(work, &self.message)?;
         let (first, after) = split_word(&self.rest);
         // Beside a quoted card, a first word that happens to be another session's name is only a word.
         let is_named = |session: &Session| {
             let by_name = session.is_live() && meant.as_ref().is_none_or(|meant| meant.id == session.id);
             !first.is_empty() && (session.id == first || by_name) && (words == Words::Optional || !after.is_empty())
         };
-        if let Some(session) = work.db.session_called(first)?.filter(is_named) {
+        let named = match machines::find(work, first) {
+            // Several machines have that name, and the card says which is meant.
+            Err(_) if meant.is_some() => meant.clone().filter(|meant| meant.name.split('@').next() == Some(first)),
+            found => found?,
+        };
+        // `shop@gpubx` is a slip, and its words are not meant for the default. `me@example.com` is only a word.
+        let parts = split_machine(first).filter(|_| named.is_none() && work.config.is_hub());
+        if let Some((name, _)) = parts
+            && work.db.is_name_shared(name, "")?
+        {
+            machines::owner_of(work, first)?;
+            return found(work.session_called(first)?);
+        }
+        if let Some(session) = named.filter(is_named) {
             self.rest = after.into();
             return found(session);
         }
-        if let Some(session) = meant.map_or_else(|| work.obvious_session(), |meant| Ok(Some(meant)))? {
+        if let Some(session) = meant.map_or_else(|| replies::obvious_session(work), |meant| Ok(Some(meant)))? {
             return found(session);
         }
-        let sessions = work.targets()?;
+        let sessions = replies::targets(work)?;
         ensure!(!sessions.is_empty(), say!(work.config, "none_running"));
-        let options = sessions.into_iter().map(|one| (one.name, format!("/{} {} {}", self.name, one.id, self.rest)));
-        Ok(Found::Choice(Box::new(choice(work.config, say!(work.config, "which_session"), options))))
+        let option = |one: &Session| {
+            Ok((machines::name_in_fleet(work, one)?, format!("/{} {} {}", self.name, one.id, self.rest)))
+        };
+        let options = sessions.iter().map(option).collect::<Result<Vec<_>>>()?;
+        Ok(Found::Choice(Box::new(self.instead(work.config, say!(work.config, "which_session"), options))))
     }
 
     pub(super) fn usage(&self, config: &crate::config::Config) -> String {

@@ -6,7 +6,10 @@ use crate::{
     model::{Time, now},
     net,
 };
-use reqwest::{Method, RequestBuilder, Response};
+use reqwest::{
+    Method, RequestBuilder, Response,
+    multipart::{Form, Part},
+};
 use serde_json::{Value, json};
 use std::time::Duration;
 use tokio::sync::Mutex;
@@ -56,17 +59,19 @@ impl From<Failure> for SendError {
             NO_SCOPE => ("a scope is missing: `hailer doctor` names it", 30),
             99991401 => ("this machine's address is not on the app's IP allow-list", 60),
             99991403 => ("the tenant's monthly quota of calls is used up", 1800),
-            230002 => ("add the bot to that group", 30),
-            230006 => ("enable the app's bot, then publish a version", 30),
-            230013 => ("add yourself to the app's availability range", 30),
-            230053 => ("you stopped the bot: open its chat and allow its messages", 30),
-            230049 => ("it is still being sent", 1),
+            // These may concern only the chat of an old card, so other cards do not wait.
+            230002 => ("add the bot to that group", 0),
+            230006 => ("enable the app's bot, then publish a version", 0),
+            230013 => ("add yourself to the app's availability range", 0),
+            230053 => ("you stopped the bot: open its chat and allow its messages", 0),
+            230049 => ("it is still being sent", 0),
             230001 | 230011 | 230022 | 230025 | 230028 | 230031 | 230099 | 234000..235000 => {
                 return Self::Rejected(format!("{code} {message}"));
             }
-            _ => ("trying again", 0),
+            _ => return Self::Refused(format!("Feishu answered {code} {message}")),
         };
-        Self::Later { why: format!("Feishu answered {code} {message}; {mend}"), after: Some(Duration::from_secs(wait)) }
+        let after = (wait > 0).then(|| Duration::from_secs(wait));
+        Self::Later { why: format!("Feishu answered {code} {message}; {mend}"), after }
     }
 }
 
@@ -80,6 +85,9 @@ pub async fn read(response: Response) -> Result<Value, Failure> {
             why: "Feishu asks to slow down".into(),
             after: reset.or(Some(Duration::from_secs(1))),
         })),
+        Some(code) if status.is_server_error() && !STALE_TOKEN.contains(&code) => {
+            Err(Failure::Other(SendError::later(format!("Feishu answered {status} ({code})"))))
+        }
         Some(code) => Err(Failure::Code(code, crate::model::text::clip(body["msg"].as_str().unwrap_or_default(), 300))),
         None if status == 413 => Err(Failure::Code(230025, "too large".into())),
         None => Err(Failure::Other(SendError::later(format!("Feishu or a proxy answered {status}")))),
@@ -154,14 +162,25 @@ impl Api {
         Ok(self.signed(method, path, fill, read).await?["data"].take())
     }
 
-    /// Returns the file's key.
-    pub async fn upload(&self, kind: &'static str, name: &str, bytes: &[u8]) -> Result<String, Failure> {
-        use reqwest::multipart::{Form, Part};
+    /// Returns the image's key.
+    pub async fn upload_image(&self, bytes: &[u8]) -> Result<String, Failure> {
         let fill = |request: RequestBuilder| {
+            let image = Part::bytes(bytes.to_vec()).file_name("image");
+            request.timeout(TRANSFER_WITHIN).multipart(Form::new().text("image_type", "message").part("image", image))
+        };
+        let answer = self.signed(Method::POST, "/im/v1/images", fill, read).await?;
+        Ok(answer["data"]["image_key"].as_str().unwrap_or_default().into())
+    }
+
+    /// Returns the file's key. With its length in milliseconds, it is a voice note.
+    pub async fn upload(&self, name: &str, bytes: &[u8], duration: Option<u64>) -> Result<String, Failure> {
+        let fill = |request: RequestBuilder| {
+            let form = match duration {
+                Some(duration) => Form::new().text("file_type", "opus").text("duration", duration.to_string()),
+                None => Form::new().text("file_type", "stream"),
+            };
             let file = Part::bytes(bytes.to_vec()).file_name(name.to_owned());
-            request
-                .timeout(TRANSFER_WITHIN)
-                .multipart(Form::new().text("file_type", kind).text("file_name", name.to_owned()).part("file", file))
+            request.timeout(TRANSFER_WITHIN).multipart(form.text("file_name", name.to_owned()).part("file", file))
         };
         Ok(self.signed(Method::POST, "/im/v1/files", fill, read).await?["data"]["file_key"]
             .as_str()

@@ -2,9 +2,10 @@
 
 use super::{
     api::{Api, Failure},
+    events::Event,
     frame::{CONTROL, Frame, Joiner},
 };
-use crate::channels::SendError;
+use crate::channels::{SendError, inbox::clock::Clock};
 use base64::prelude::*;
 use futures_util::{SinkExt, StreamExt};
 use prost::Message as _;
@@ -25,6 +26,7 @@ const STEP_WITHIN: Duration = Duration::from_secs(15);
 pub struct Link {
     socket: WebSocketStream<reqwest::Upgraded>,
     service: i32,
+    clock: Clock,
     joiner: Joiner,
     ping_every: Duration,
     ping_at: Instant,
@@ -55,6 +57,7 @@ impl Link {
         if response.status() != 101 {
             return Err(refusal(&response));
         }
+        let clock = Clock::of(&response);
         let limits = WebSocketConfig::default().read_buffer_size(4096).max_message_size(Some(4 << 20));
         let socket = WebSocketStream::from_raw_socket(
             response.upgrade().await.map_err(Failure::from)?,
@@ -66,6 +69,7 @@ impl Link {
         let mut link = Self {
             socket,
             service,
+            clock,
             joiner: Joiner::default(),
             ping_every: Duration::from_secs(120),
             ping_at: now,
@@ -90,7 +94,7 @@ impl Link {
     }
 
     /// The next event, with the frame to acknowledge it by.
-    pub async fn next(&mut self) -> Result<(Frame, Value), SendError> {
+    pub async fn next(&mut self) -> Result<(Frame, Event), SendError> {
         loop {
             let message = tokio::select! {
                 message = self.socket.next() => message.ok_or_else(|| lost("closed"))?.map_err(lost)?,
@@ -109,7 +113,7 @@ impl Link {
             match frame.method {
                 CONTROL if frame.header("type") == Some("pong") => self.adopt(&payload),
                 CONTROL => {}
-                _ => return Ok((frame, payload)),
+                _ => return Ok((frame, Event::read(payload, self.clock))),
             }
         }
     }

@@ -2,7 +2,7 @@
 
 mod api;
 mod events;
-mod frame;
+pub(super) mod frame;
 mod link;
 mod render;
 mod send;
@@ -29,7 +29,7 @@ pub struct Feishu {
 impl Feishu {
     pub fn new(section: &config::Feishu) -> Result<Self> {
         // Five a second for each chat, in any second.
-        Ok(Self { api: Api::new(section)?, section: section.clone(), pacer: Pacer::new(2, Duration::from_millis(340)) })
+        Ok(Self { api: Api::new(section)?, section: section.clone(), pacer: Pacer::new(2, section.pace.0) })
     }
 
     async fn receive(&self, bridge: &Bridge, backoff: &mut Backoff) -> Result<Infallible, SendError> {
@@ -48,7 +48,12 @@ impl Feishu {
     }
 
     /// Holds the connection open until someone writes `code`, and returns their chat and their open id.
-    pub async fn pair(&self, code: &str, on_change: impl Fn(Result<(), &SendError>)) -> (String, String) {
+    pub async fn pair(
+        &self,
+        code: &str,
+        on_stray: impl Fn(),
+        on_change: impl Fn(Result<(), &SendError>),
+    ) -> (String, String) {
         loop {
             let attempt = async {
                 let mut link = Link::open(&self.api).await?;
@@ -58,6 +63,9 @@ impl Feishu {
                     link.acknowledge(frame, Ok(None)).await?;
                     if let Some(owner) = events::sender_of_code(&event, code) {
                         return Ok::<_, SendError>(owner);
+                    }
+                    if matches!(event, events::Event::Message(..)) {
+                        on_stray();
                     }
                 }
             };

@@ -3,12 +3,12 @@
 
 use crate::{
     channels::{
-        Parcel,
+        Parcel, UNATTACHED,
         fit::{Room, Whole},
         rich::Rich,
     },
     config::say,
-    model::{Action, Block, Card, CardKind, Form, Verb, text},
+    model::{Action, Block, Card, CardKind, Form, text},
 };
 use anyhow::Result;
 use serde_json::{Value, json};
@@ -20,8 +20,6 @@ pub const FORM_QUESTIONS: usize = 8;
 /// Requests may have 30 KB; this leaves room for the buttons.
 const TEXT_BYTES: usize = 17_000;
 const FORM_BYTES: usize = 8_000;
-/// Marks, among a copy's parts, that attaching failed.
-pub const UNATTACHED: &str = "unattached";
 
 /// How much of a card Feishu would take.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -73,13 +71,15 @@ fn fitted(
     with_prompt: bool,
     mark: &(dyn Fn(usize) -> String + Sync),
 ) -> (Vec<String>, Vec<Whole>) {
-    let blocks: Vec<Block> =
-        card.blocks.iter().chain(card.prompt.iter().filter(|_| with_prompt)).map(Rich::flatten).collect();
+    let context = card.context.iter().filter(|_| level == Level::Full);
+    let prompt = card.prompt.iter().filter(|_| with_prompt);
+    let blocks: Vec<Block> = card.blocks.iter().chain(context).chain(prompt).map(Rich::flatten).collect();
     let size = if level == Level::Small { TEXT_BYTES / 8 } else { TEXT_BYTES };
     let (shown, mut cut) = Room { size, cost, mark }.fit(&blocks);
     if matches!(level, Level::Screened | Level::Bare) {
-        let all: Vec<&str> = card.blocks.iter().map(Block::text).collect();
-        cut = all.first().map(|_| Whole { name: "full.txt", text: all.join("\n\n") }).into_iter().collect();
+        let all: Vec<&str> = card.blocks.iter().filter(|block| block.whole().is_none()).map(Block::text).collect();
+        cut.retain(|whole| whole.file.is_some());
+        cut.extend(all.first().map(|_| Whole::of(&Block::Text(all.join("\n\n")))));
     }
     let texts = shown.iter().filter(|_| level != Level::Bare).map(Block::text);
     (texts.map(|text| if level == Level::Screened { screen(text) } else { text.into() }).collect(), cut)
@@ -99,12 +99,19 @@ pub fn draw(parcel: &Parcel, level: Level) -> Result<Drawing> {
         elements.push(div(&say!(config, key, attached = is_attached && !attachments.is_empty())));
     }
     match form {
-        Some(form) => elements.push(questions(parcel, form)?),
+        Some(form) => {
+            elements.push(questions(parcel, form)?);
+            for action in &form.others {
+                elements.push(button(parcel, action, false)?);
+            }
+        }
         None => {
             // Nobody can approve what they have no way to read.
             let is_blind = level == Level::Bare && (!is_attached || !card.prompt.is_empty());
             let is_offered = |action: &&Action| {
-                !is_blind || action.verb.denies() || matches!(action.verb, Verb::Dismiss | Verb::Show(_))
+                !is_blind
+                    || action.verb.denies()
+                    || matches!(action.verb.role(), crate::model::ButtonRole::Show | crate::model::ButtonRole::Dismiss)
             };
             for row in &card.actions {
                 let row =

@@ -3,18 +3,19 @@
 use super::{
     Feishu,
     api::{Failure, NO_SCOPE},
-    render::{self, Level, UNATTACHED},
+    render::{self, Level},
 };
-use crate::channels::{Parcel, SendError};
+use crate::channels::{PHOTO_LIMIT, Parcel, SendError, UNATTACHED, speech};
 use reqwest::Method;
 use serde_json::{Value, json};
 
 const SCREENING: [i64; 2] = [230022, 230028];
-/// Recalled, or too old to patch.
-const GONE: [i64; 2] = [230011, 230031];
+/// A card that no patch will ever reach: recalled, in an external group, too old, deleted, or not found.
+const PAST_EDITING: [i64; 5] = [230011, 230027, 230031, 230110, 231003];
+const BAD_PARAMETER: i64 = 230001;
 
 /// Its root was recalled, or the chat has no threads.
-const NO_THREAD: [i64; 5] = [230001, 230011, 230019, 230071, 230072];
+const NO_THREAD: [i64; 7] = [BAD_PARAMETER, 230011, 230019, 230071, 230072, 230110, 231003];
 
 /// The level at which this copy went out. Its edits must keep to it.
 pub fn level_of(parcel: &Parcel) -> Level {
@@ -24,13 +25,20 @@ pub fn level_of(parcel: &Parcel) -> Level {
         .unwrap_or(Level::Full)
 }
 
+/// Files have a scope of their own, and its lack must not hold other cards back.
+fn of_file(failure: Failure) -> SendError {
+    match failure {
+        Failure::Code(NO_SCOPE, why) => SendError::Rejected(why),
+        failure => failure.into(),
+    }
+}
+
 impl Feishu {
     pub(super) async fn send(&self, parcel: &mut Parcel<'_>) -> Result<(), SendError> {
         if let Some(note) = parcel.voice_note() {
-            let key = self.api.upload("opus", "summary.opus", &note?).await.map_err(|failure| match failure {
-                Failure::Code(NO_SCOPE, why) => SendError::Rejected(why),
-                failure => failure.into(),
-            })?;
+            let note = note?;
+            let key =
+                self.api.upload("summary.opus", &note, Some(speech::milliseconds(&note))).await.map_err(of_file)?;
             let message = self.post(parcel, "voice", "audio", &json!({ "file_key": key })).await?;
             parcel.sent(None, &message);
             return Ok(());
@@ -45,9 +53,26 @@ impl Feishu {
             let level = level_of(parcel);
             // The whole goes first, so that Allow never shows before all that it allows.
             for whole in render::draw(parcel, level)?.attachments {
-                self.attach(parcel, &whole.part(), whole.name, whole.text.as_bytes()).await?;
+                let (part, name) = (whole.part(), whole.name);
+                if parcel.has_sent(&part) || parcel.has_sent(UNATTACHED) {
+                    continue;
+                }
+                match whole.bytes().await {
+                    Ok(bytes) => self.attach(parcel, &part, name, &bytes).await?,
+                    Err(_) => parcel.copy.handle.parts.push(UNATTACHED.into()),
+                }
             }
             let Err(failure) = self.put(parcel, level).await else { return Ok(()) };
+            match &failure {
+                Failure::Code(code, why) if parcel.copy.handle.message.is_some() && PAST_EDITING.contains(code) => {
+                    return Err(SendError::Rejected(format!("{code} {why}")));
+                }
+                // With none of the agent's text left, the bad parameter may be the chat.
+                Failure::Code(BAD_PARAMETER, why) if level == Level::Bare => {
+                    return Err(SendError::Refused(format!("Feishu answered {BAD_PARAMETER} {why}")));
+                }
+                _ => {}
+            }
             let was_screened = matches!(failure, Failure::Code(code, _) if SCREENING.contains(&code));
             let next = match (failure.into(), level) {
                 (SendError::Rejected(_), Level::Full | Level::Small) if was_screened => Level::Screened,
@@ -67,14 +92,8 @@ impl Feishu {
             return Ok(());
         };
         self.pacer.spend().await;
-        match self
-            .api
-            .call(Method::PATCH, &format!("/im/v1/messages/{message}"), Some(&json!({ "content": card.to_string() })))
-            .await
-        {
-            Err(Failure::Code(code, _)) if GONE.contains(&code) => Ok(()),
-            patched => patched.map(drop),
-        }
+        let body = json!({ "content": card.to_string() });
+        self.api.call(Method::PATCH, &format!("/im/v1/messages/{message}"), Some(&body)).await.map(drop)
     }
 
     /// `part` makes the send idempotent: a retry after a lost answer posts nothing new.
@@ -91,7 +110,7 @@ impl Feishu {
             }
         } else if let Some(quoted) = parcel.card.to.as_ref().and_then(|to| to.message.as_ref()) {
             match self.message(&format!("/im/v1/messages/{quoted}/reply"), &body).await {
-                Err(Failure::Code(230011 | 230001, _)) => {}
+                Err(Failure::Code(BAD_PARAMETER | 230011 | 230110 | 231003, _)) => {}
                 sent => return sent,
             }
         }
@@ -113,14 +132,24 @@ impl Feishu {
             return Ok(());
         }
         let sending = async {
-            let key = self.api.upload("stream", name, bytes).await?;
+            if part == "file" && parcel.card.as_photo && bytes.len() <= PHOTO_LIMIT {
+                match self.api.upload_image(bytes).await {
+                    Ok(key) => return self.post(parcel, part, "image", &json!({ "image_key": key })).await,
+                    // Too many pixels, for one. It can still go as a file.
+                    Err(Failure::Code(234000..235000, _)) => {}
+                    Err(failure) => return Err(failure),
+                }
+            }
+            let key = self.api.upload(name, bytes, None).await?;
             self.post(parcel, part, "file", &json!({ "file_key": key })).await
         };
-        // A missing upload scope must not hold the card back.
-        match sending.await.map_err(|failure| (matches!(failure, Failure::Code(NO_SCOPE, _)), failure.into())) {
+        let sent = tokio::select! {
+            sent = sending => sent,
+            gave_way = parcel.approval_waits() => return Err(gave_way),
+        };
+        match sent {
             Ok(message) => parcel.sent(Some(part), &message),
-            Err((true, _) | (_, SendError::Rejected(_))) => parcel.copy.handle.parts.push(UNATTACHED.into()),
-            Err((_, error)) => return Err(error),
+            Err(failure) => parcel.do_without_file(of_file(failure))?,
         }
         Ok(())
     }

@@ -2,9 +2,9 @@
 
 use super::{NAME, Ntfy, respond, unreachable};
 use crate::{
-    bridge::Bridge,
-    channels::{SendError, inbox, rest_after},
-    model::{Actor, Card, Message, now},
+    bridge::{Bridge, alerts, presses},
+    channels::{SendError, inbox, inbox::clock::Clock, rest_after},
+    model::{Actor, Card, Message, Time, now},
     net::Backoff,
 };
 use anyhow::{Result, ensure};
@@ -24,8 +24,25 @@ struct Line {
     time: i64,
     event: String,
     topic: String,
+    title: String,
     message: String,
+    click: String,
     attachment: Option<serde::de::IgnoredAny>,
+}
+
+impl Line {
+    fn as_message(&self, from: Actor, clock: &Clock) -> Message {
+        // Where a file has no caption, the server puts a sentence of its own.
+        let is_stock = self.attachment.is_some() && self.message.starts_with("You received a file: ");
+        let lines = [self.title.as_str(), if is_stock { "" } else { &self.message }, &self.click];
+        Message {
+            from,
+            text: lines.into_iter().filter(|line| !line.is_empty()).collect::<Vec<_>>().join("\n"),
+            left_out: self.attachment.iter().map(|_| "attachment".into()).collect(),
+            written: Time::from_timestamp(self.time, 0).map(|stamp| clock.written(stamp)),
+            ..Message::default()
+        }
+    }
 }
 
 impl Ntfy {
@@ -52,6 +69,12 @@ impl Ntfy {
         let silent = |_| SendError::later("ntfy went silent");
         let request = self.request(reqwest::Method::GET, &format!("/{topics}/json?since={cursor}"));
         let mut response = timeout(super::CALL_WITHIN, respond(request)).await.map_err(silent)??;
+        let clock = Clock::of(&response);
+        // A first cursor from a clock that is ahead would hide every message until that time comes.
+        if cursor > clock.now().timestamp() + 60 {
+            bridge.store.write(|db| db.set_setting(&key, &(clock.now().timestamp() - 60)))?;
+            return Err(SendError::later("this machine's clock is ahead of ntfy's"));
+        }
         let (opened, mut buffer) = (tokio::time::Instant::now(), Vec::new());
         bridge.health.fine(PART);
         while let Some(chunk) = timeout(SILENCE, response.chunk()).await.map_err(silent)?.map_err(unreachable)? {
@@ -59,7 +82,7 @@ impl Ntfy {
             while let Some(end) = buffer.iter().position(|byte| *byte == b'\n') {
                 let line: Line = serde_json::from_slice(buffer.drain(..=end).as_slice()).unwrap_or_default();
                 if line.event == "message" {
-                    self.take(bridge, &line, cursor).await?;
+                    self.take(bridge, &line, cursor, &clock).await?;
                     bridge.store.write(|db| db.set_setting(&key, &line.time.max(cursor)))?;
                 }
                 // A server that accepts and then hangs up must not be hammered.
@@ -74,20 +97,18 @@ impl Ntfy {
         Err(SendError::later("ntfy closed the stream"))
     }
 
-    async fn take(&self, bridge: &Bridge, line: &Line, cursor: i64) -> Result<()> {
+    async fn take(&self, bridge: &Bridge, line: &Line, cursor: i64, clock: &Clock) -> Result<()> {
         let from = Actor::new(NAME, "you");
         if !self.section.text_topic.is_empty() && line.topic == self.section.text_topic.expose() {
-            // An attachment's message is the server's stock sentence, not the owner's words.
-            let text = if line.attachment.is_some() { String::new() } else { line.message.clone() };
             return if line.time < cursor {
                 Ok(())
             } else {
-                inbox::accept(bridge, &line.id, &Message { from, text, ..Message::default() })
+                inbox::accept(bridge, &line.id, &line.as_message(from, clock))
             };
         }
         // The token is also the press's key, so it works once however often it is posted.
         let token = line.message.trim();
-        let pressed = bridge.press(&from, token, token, &Default::default()).await;
+        let pressed = presses::press(bridge, &from, token, token, &Default::default()).await;
         ensure!(!pressed.is_lost, "{}", pressed.toast);
         let Some(card) = pressed.card else {
             tracing::warn!("ntfy: ignored a message on the reply topic that is not a live token");
@@ -98,7 +119,10 @@ impl Ntfy {
             if pressed.worked {
                 return Ok(());
             }
-            work.post(Message { from: from.clone(), ..Message::default() }.answer(Card::notice(&pressed.toast)))?;
+            alerts::post(
+                work,
+                Message { from: from.clone(), ..Message::default() }.answer(Card::notice(&pressed.toast)),
+            )?;
             // The tap dismissed the notification and spent that button, so an open card comes again.
             match work.db.card(card)? {
                 Some(Card { closed: false, .. }) => work.db.redraw_copy(card, NAME, None),

@@ -1,18 +1,27 @@
 //! ntfy. A button posts its token to a second topic, which the service streams.
 
+mod access;
 mod listen;
-mod render;
+mod pair;
+mod push;
+pub(super) mod render;
 
-use super::{Channel, Parcel, SendError, fit::Whole, pacer::Pacer};
-use crate::{bridge::Bridge, config, model::Decision, net};
-use anyhow::{Result, ensure};
+use super::{Channel, Parcel, SendError, UNATTACHED, fit::Whole, pacer::Pacer};
+use crate::{
+    bridge::Bridge,
+    config,
+    model::{CardKind, Decision},
+    net,
+};
+use anyhow::Result;
 use async_trait::async_trait;
 use reqwest::{Method, RequestBuilder, Response};
-use serde_json::{Value, json};
+use serde_json::Value;
 use std::{sync::Arc, time::Duration};
 
 const NAME: &str = "ntfy";
 const CALL_WITHIN: Duration = Duration::from_secs(20);
+const UPLOAD_WITHIN: Duration = Duration::from_secs(120);
 /// What the public server takes without an account.
 const ATTACHMENT_LIMIT: usize = 2_000_000;
 
@@ -39,34 +48,76 @@ impl Ntfy {
     }
 
     async fn call(&self, request: RequestBuilder) -> Result<(), SendError> {
+        self.call_within(request, CALL_WITHIN).await
+    }
+
+    async fn call_within(&self, request: RequestBuilder, limit: Duration) -> Result<(), SendError> {
         self.pacer.spend().await;
         // Read to the end: an answer that was cut off is no proof that it was stored.
-        respond(request.timeout(CALL_WITHIN)).await?.bytes().await.map(drop).map_err(unreachable)
+        respond(request.timeout(limit)).await?.bytes().await.map(drop).map_err(unreachable)
     }
 
     async fn publish(&self, mut message: Value) -> Result<(), SendError> {
         message["topic"] = self.section.topic.expose().into();
-        self.call(self.request(Method::POST, "/").json(&message)).await
-    }
-
-    /// For `hailer setup`, which has no outbox.
-    pub async fn greet(&self, text: String) -> Result<(), SendError> {
-        self.publish(json!({ "message": text })).await
-    }
-
-    /// False where the server takes no attachments, or none this large.
-    async fn attach(&self, parcel: &mut Parcel<'_>, whole: Whole) -> Result<bool, SendError> {
-        let part = whole.part();
-        if parcel.has_sent(&part) || whole.text.len() > ATTACHMENT_LIMIT {
-            return Ok(parcel.has_sent(&part));
+        match self.call(self.request(Method::POST, "/").json(&message)).await {
+            // A notification is always within the limits, so this may be a proxy whose server is away.
+            Err(SendError::Rejected(why)) => Err(SendError::Refused(format!("ntfy answered {why}"))),
+            published => published,
         }
+    }
+
+    async fn attach(&self, parcel: &mut Parcel<'_>, whole: Whole) -> Result<(), SendError> {
+        let (part, name) = (whole.part(), whole.name);
+        if parcel.has_sent(&part) {
+            return Ok(());
+        }
+        let bytes = whole.bytes().await?;
+        if bytes.len() > ATTACHMENT_LIMIT {
+            return Err(SendError::Rejected("it is too large for ntfy".into()));
+        }
+        self.upload(parcel, &part, name, bytes).await
+    }
+
+    async fn upload(&self, parcel: &mut Parcel<'_>, part: &str, name: &str, bytes: Vec<u8>) -> Result<(), SendError> {
+        // It is a notification of its own, so the title says which card it belongs to.
         let upload = self.request(Method::PUT, &format!("/{}", self.section.topic.expose()));
-        match self.call(upload.header("Filename", whole.name).header("Priority", "2").body(whole.text)).await {
-            Err(SendError::Rejected(_)) => return Ok(false),
-            sent => sent?,
+        let upload = upload.query(&[("title", render::title(&parcel.card).as_str()), ("filename", name)]);
+        tokio::select! {
+            sent = self.call_within(upload.header("Priority", "2").body(bytes), UPLOAD_WITHIN) => sent?,
+            gave_way = parcel.approval_waits() => return Err(gave_way),
         }
-        parcel.sent(Some(&part), &part);
-        Ok(true)
+        parcel.sent(Some(part), part);
+        Ok(())
+    }
+
+    /// The card's own file. If that cannot go, the card says so.
+    async fn send_file(&self, parcel: &mut Parcel<'_>) -> Result<(), SendError> {
+        if !parcel.has_sent(UNATTACHED)
+            && let Some((name, bytes)) = parcel.file()?
+            && let Err(error) = self.upload(parcel, "file", &name, bytes).await
+        {
+            parcel.do_without_file(error)?;
+        }
+        if parcel.card.file.is_some() && !parcel.has_sent("file") {
+            parcel.card.footer = crate::config::say!(parcel.config, "no_files_here");
+        }
+        Ok(())
+    }
+
+    /// The whole goes first, so that Allow never shows before all that it allows.
+    async fn notify(&self, parcel: &mut Parcel<'_>, mut message: Value, sequence: &str) -> Result<(), SendError> {
+        for whole in render::fit(&parcel.card, &message, &parcel.cut_mark(true)).1 {
+            if !parcel.has_sent(UNATTACHED)
+                && let Err(error) = self.attach(parcel, whole).await
+            {
+                parcel.do_without_file(error)?;
+            }
+        }
+        let mark = parcel.cut_mark(!parcel.has_sent(UNATTACHED));
+        message["message"] = render::fit(&parcel.card, &message, &mark).0.into();
+        self.publish(message).await?;
+        parcel.sent(None, sequence);
+        Ok(())
     }
 
     /// False on a server from before sequence ids.
@@ -114,45 +165,28 @@ impl Channel for Ntfy {
         if parcel.card.voice.is_some() {
             return Ok(());
         }
-        if parcel.card.file.is_some() {
-            parcel.card.footer = crate::config::say!(parcel.config, "no_files_here");
-        }
+        self.send_file(parcel).await?;
         let sequence = parcel.stable_id()?;
-        if parcel.card.closed && parcel.copy.handle.message.is_some() {
-            return self.settle(parcel, &sequence).await;
+        let frame = render::frame(parcel, &self.section, &sequence)?;
+        // Every publish uses up quota and shows anew, which an edit that only adds context is not worth.
+        let drawn = Some(render::digest(&parcel.card, &frame));
+        if parcel.copy.handle.drawn == drawn {
+            return Ok(());
         }
-        // An attachment costs quota and can be fetched without a login, so only a request is worth one.
-        let (mut text, cut) = render::text(&parcel.card, &parcel.cut_mark(true));
-        for whole in cut {
-            if !parcel.card.kind.is_request() || !self.attach(parcel, whole).await? {
-                text = render::text(&parcel.card, &parcel.cut_mark(false)).0;
-            }
+        let card = &parcel.card;
+        match (card.closed && parcel.copy.handle.message.is_some(), self.section.publish_outcomes) {
+            (true, false) => self.settle(parcel, &sequence).await?,
+            (true, true) if card.request.is_some() => self.publish(render::outcome(card, &sequence)).await?,
+            // That a turn is no longer waiting is not worth a row.
+            (true, true) if card.kind != CardKind::Notice => {}
+            _ => self.notify(parcel, frame, &sequence).await?,
         }
-        self.publish(render::notification(parcel, &self.section, text, &sequence)?).await?;
-        parcel.sent(None, &sequence);
+        parcel.copy.handle.drawn = drawn;
         Ok(())
     }
 
     async fn check(&self) -> Result<String> {
-        let config::Ntfy { server, topic, reply_topic, text_topic, .. } = &self.section;
-        let probe = |topic: &config::Secret| format!("/{}/auth", topic.expose());
-        respond(
-            self.request(Method::GET, &probe(if reply_topic.is_empty() { topic } else { reply_topic }))
-                .timeout(CALL_WITHIN),
-        )
-        .await?;
-        if !text_topic.is_empty() {
-            let is_open = respond(self.client.get(server.join(&probe(text_topic))).timeout(CALL_WITHIN)).await.is_ok();
-            ensure!(
-                !is_open,
-                "text_topic can be used without a login, so anyone could instruct your agents: restrict it on the server"
-            );
-        }
-        Ok(format!(
-            "{} answers{}",
-            server.0,
-            if reply_topic.is_empty() { "; with no reply_topic there are no buttons" } else { "" }
-        ))
+        self.check_access().await
     }
 }
 
@@ -178,6 +212,7 @@ async fn respond(request: RequestBuilder) -> Result<Response, SendError> {
         (_, 42903) => later("too many open subscriptions from this address (42903)", 30),
         (_, 42905) => SendError::Rejected("the daily attachment traffic is used up (42905)".into()),
         (429, _) => later("ntfy asks to slow down (429)", 5),
+        (403, 0) => SendError::Rejected("403, from a proxy in front of it".into()),
         // A burst of failed logins gets the address locked out.
         (401 | 403, _) => later("ntfy refuses the login, or the topic to it: check token, or user and password", 60),
         (400 | 404 | 405 | 413, code) => {

@@ -3,7 +3,7 @@
 mod media;
 mod pair;
 mod poll;
-mod render;
+pub(super) mod render;
 mod send;
 
 use super::{Channel, Parcel, SendError, pacer::Pacer};
@@ -20,6 +20,17 @@ use teloxide::{
 const NAME: &str = "telegram";
 const CALL_WITHIN: Duration = Duration::from_secs(20);
 const UPLOAD_WITHIN: Duration = Duration::from_secs(300);
+/// A group that forbids files says this, and so does one where the bot may send nothing at all.
+const NO_FILES: [&str; 2] = ["rights to send documents", "rights to send voice"];
+/// Refusals that every card would get.
+const WHOLE_CHAT: [&str; 6] = [
+    "rights",
+    "CHAT_WRITE_FORBIDDEN",
+    "CHAT_SEND_PLAIN_FORBIDDEN",
+    "CHAT_RESTRICTED",
+    "PEER_ID_INVALID",
+    "deactivated",
+];
 
 // No Debug: the bot would print its token.
 pub struct Telegram {
@@ -33,7 +44,8 @@ impl Telegram {
         let client = net::client(&section.api_url, section.proxy.as_ref())?.build()?;
         let bot = Bot::with_client(section.token.expose(), client).set_api_url(section.api_url.0.clone());
         let is_group = section.chat_id.is_some_and(|chat| chat.0 < 0);
-        let gap = section.pace.map_or(Duration::from_secs(if is_group { 3 } else { 1 }), |pace| pace.0);
+        // A group takes 20 messages in any minute, and that includes the burst.
+        let gap = section.pace.map_or(Duration::from_secs(if is_group { 4 } else { 1 }), |pace| pace.0);
         Ok(Self { bot, section: section.clone(), pacer: Pacer::new(if is_group { 5 } else { 15 }, gap) })
     }
 
@@ -130,9 +142,10 @@ fn classify(error: RequestError) -> SendError {
         ),
         _ if has("blocked by the user") => SendError::later("the bot is blocked (403): unblock it in Telegram"),
         _ if has("chat not found") => SendError::later("Telegram knows no such chat: run `hailer setup` to pair again"),
-        _ if (text.starts_with("Bad Request") && !has("rights")) || has("Too Large") || has("too long") => {
-            SendError::Rejected(text)
-        }
+        _ if NO_FILES.iter().any(|words| has(words)) => SendError::Refused(format!("Telegram answered: {text}")),
+        _ if WHOLE_CHAT.iter().any(|words| has(words)) => SendError::later(format!("Telegram answered: {text}")),
+        _ if text.starts_with("Bad Request") || has("Too Large") || has("too long") => SendError::Rejected(text),
+        _ if text.starts_with("Forbidden") => SendError::Refused(format!("Telegram answered: {text}")),
         _ => SendError::later(format!("Telegram answered: {text}")),
     }
 }

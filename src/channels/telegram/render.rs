@@ -27,27 +27,49 @@ pub struct Layout {
 /// `link` is the address of the card's page. The title carries it: a link button is refused for many private hosts.
 pub fn layout(card: &Card, link: Option<String>, mark: &(dyn Fn(usize) -> String + Sync)) -> Layout {
     let room = |size| Room { size, cost: char::len_utf16, mark };
-    let mut body = Rich::default();
-    body.push(&card.title, &Style { bold: true, link, ..Style::default() });
-    if !card.subtitle.is_empty() {
-        body.breaks(1);
-        body.plain(&card.subtitle);
-    }
     // Prose may run over several messages. A command or a diff stays with its buttons.
-    let pages = match card.kind {
+    let most = match card.kind {
         CardKind::Plan => 6,
-        _ if card.blocks.iter().all(|block| matches!(block, Block::Markdown(_))) => 3,
+        _ if card.blocks.iter().all(Block::is_markdown) => 3,
         _ => 1,
     };
-    let (blocks, mut attachments) =
-        room((pages * PAGE).saturating_sub(room(0).measure(&body.text()))).fit(&card.blocks);
-    body.blocks(&blocks);
-    let mut leading = paginate(body);
+    let mut heading = Rich::default();
+    heading.push(&card.title, &Style { bold: true, link, ..Style::default() });
+    if !card.subtitle.is_empty() {
+        heading.breaks(1);
+        heading.plain(&card.subtitle);
+    }
+    let mut size = (most * PAGE).saturating_sub(room(0).measure(&heading.text()));
+    // A page also ends when it has too many styles, and rendering can add text. So the styles go first, and then text.
+    let (mut leading, mut attachments) = loop {
+        let (blocks, attachments) = room(size).fit(&card.blocks);
+        let mut body = Rich::default();
+        body.blocks(&blocks);
+        let pages = |body: Rich| {
+            let mut all = heading.clone();
+            all.breaks(if body.0.is_empty() { 0 } else { 2 });
+            all.0.extend(body.0);
+            Some(paginate(all)).filter(|pages| pages.len() <= most || size == 0)
+        };
+        match pages(body.clone()).or_else(|| pages(body.without_styles())) {
+            Some(pages) => break (pages, attachments),
+            None => size = size * 9 / 10,
+        }
+    };
     let mut last = leading.pop().unwrap_or_default();
 
     let used = room(0).measure(&last.text()) + room(0).measure(&card.footer) + 4;
     let (prompt, more) = room(MESSAGE.saturating_sub(used)).fit(&card.prompt);
     attachments.extend(more);
+    let mut context = Rich::default();
+    context.blocks(&card.context);
+    let needed = prompt.iter().map(|block| room(0).measure(block.text()) + 2).sum::<usize>()
+        + room(0).measure(&context.text())
+        + 2;
+    if !card.context.is_empty() && used + needed <= MESSAGE {
+        last.breaks(2);
+        last.push(&context.text(), &Style { quote: true, ..Style::default() });
+    }
     last.blocks(&prompt);
     if !card.footer.is_empty() {
         last.breaks(2);
@@ -99,7 +121,9 @@ fn tags(style: &Style) -> Vec<(String, &'static str)> {
     match &style.pre {
         Some(language) if language.is_empty() => vec![("<pre>".into(), "</pre>")],
         Some(language) => vec![(format!("<pre><code class=\"language-{language}\">"), "</code></pre>")],
-        None if style.code => vec![("<code>".into(), "</code>")],
+        None if style.quote => vec![("<blockquote>".into(), "</blockquote>")],
+        // Code would hide where it leads, or that it is struck out.
+        None if style.code && style.link.is_none() && !style.strike => vec![("<code>".into(), "</code>")],
         None => {
             let link =
                 style.link.iter().map(|url| (format!("<a href=\"{}\">", escape(url).replace('"', "&quot;")), "</a>"));
@@ -131,7 +155,9 @@ mod tests {
         fn every_card_is_valid_within_limits_and_whole(card in any_card()) {
             let layout = layout(&card, None, &|missing| format!("cut {missing}"));
             let pages: Vec<&Rich> = layout.leading.iter().chain([&layout.last]).collect();
-            let tag = regex::Regex::new(r#"</?(b|i|s|a|pre|code)( (href|class)="[^"<>]*")?>"#).unwrap();
+            let most = if card.kind == CardKind::Plan { 6 } else { 3 };
+            prop_assert!(pages.len() <= most);
+            let tag = regex::Regex::new(r#"</?(b|i|s|a|pre|code|blockquote)( (href|class)="[^"<>]*")?>"#).unwrap();
             for page in &pages {
                 let (text, html) = (page.text(), html(page));
                 prop_assert!(!text.trim().is_empty() && text.encode_utf16().count() <= 4096 && html.len() <= 32768);
@@ -144,7 +170,7 @@ mod tests {
                 let mut alone = Rich::default();
                 alone.blocks(std::slice::from_ref(block));
                 let is_attached = layout.attachments.iter().any(|whole| whole.text == block.text());
-                prop_assert!(if is_attached { shown.contains("cut") } else { shown.contains(&squeeze(&alone.text())) }, "{:?}", block);
+                prop_assert!(if is_attached { shown.contains("cut") } else { [alone.without_styles(), alone].iter().any(|form| shown.contains(&squeeze(&form.text()))) }, "{:?}", block);
             }
         }
     }

@@ -1,7 +1,10 @@
 //! Sending and editing a card's messages.
 
 use super::{CALL_WITHIN, Telegram, UPLOAD_WITHIN, call, classify, message_key, parse_message_key, render, within};
-use crate::channels::{Parcel, SendError, rich::Rich};
+use crate::{
+    channels::{PHOTO_LIMIT, Parcel, SendError, UNATTACHED, rich::Rich},
+    config::say,
+};
 use teloxide::{
     RequestError,
     prelude::*,
@@ -30,39 +33,78 @@ impl Telegram {
             };
             return self.post(parcel, None, UPLOAD_WITHIN, send).await;
         }
-        if let Some((name, bytes)) = parcel.file()? {
-            self.attach(parcel, "file", InputFile::memory(bytes).file_name(name)).await?;
-        }
         let link = parcel.link().map(|(_, link)| link);
-        let mut layout = render::layout(&parcel.card, link.clone(), &parcel.cut_mark(true));
-        // The whole goes first, so that Allow never shows before all that it allows.
-        for whole in std::mem::take(&mut layout.attachments) {
-            match self.attach(parcel, &whole.part(), InputFile::memory(whole.text).file_name(whole.name)).await {
-                Err(SendError::Rejected(_)) => {
-                    layout = render::layout(&parcel.card, link.clone(), &parcel.cut_mark(false));
-                }
-                sent => sent?,
-            }
+        if !parcel.has_sent(UNATTACHED)
+            && let Err(error) = self.attach_all(parcel, link.clone()).await
+        {
+            parcel.do_without_file(error)?;
         }
+        if parcel.card.file.is_some() && !parcel.has_sent("file") {
+            parcel.card.footer = say!(parcel.config, "no_files_here");
+        }
+        let layout = render::layout(&parcel.card, link, &parcel.cut_mark(!parcel.has_sent(UNATTACHED)));
         for (number, page) in layout.leading.iter().enumerate() {
             let part = format!("page {number}");
             if !parcel.has_sent(&part) && parcel.copy.handle.message.is_none() {
                 self.write(parcel, page, Some(&part)).await?;
+                self.pacer.ready().await;
+                parcel.give_way()?;
             }
         }
         self.write(parcel, &layout.last, None).await
     }
 
-    async fn attach(&self, parcel: &mut Parcel<'_>, part: &str, file: InputFile) -> Result<(), SendError> {
-        if parcel.has_sent(part) {
-            return Ok(());
+    /// The whole goes first, so that Allow never shows before all that it allows.
+    async fn attach_all(&self, parcel: &mut Parcel<'_>, link: Option<String>) -> Result<(), SendError> {
+        if let Some((name, bytes)) = parcel.file()? {
+            let is_photo = parcel.card.as_photo && bytes.len() <= PHOTO_LIMIT;
+            let file = InputFile::memory(bytes).file_name(name);
+            match if is_photo { Some(self.attach_photo(parcel, &file).await) } else { None } {
+                // Telegram takes a very tall screenshot only as a document.
+                None | Some(Err(SendError::Rejected(_) | SendError::Refused(_))) => {
+                    self.attach(parcel, "file", file).await?
+                }
+                Some(sent) => sent?,
+            }
         }
+        for whole in render::layout(&parcel.card, link, &parcel.cut_mark(true)).attachments {
+            let (part, name) = (whole.part(), whole.name);
+            if !parcel.has_sent(&part) {
+                self.attach(parcel, &part, InputFile::memory(whole.bytes().await?).file_name(name)).await?;
+            }
+        }
+        Ok(())
+    }
+
+    async fn attach(&self, parcel: &mut Parcel<'_>, part: &str, file: InputFile) -> Result<(), SendError> {
         let send = |chat, topic| {
             let mut request = self.bot.send_document(chat, file.clone()).disable_notification(true);
             request.message_thread_id = topic;
             request
         };
-        self.post(parcel, Some(part), UPLOAD_WITHIN, send).await
+        self.upload(parcel, part, send).await
+    }
+
+    async fn attach_photo(&self, parcel: &mut Parcel<'_>, file: &InputFile) -> Result<(), SendError> {
+        let send = |chat, topic| {
+            let mut request = self.bot.send_photo(chat, file.clone()).disable_notification(true);
+            request.message_thread_id = topic;
+            request
+        };
+        self.upload(parcel, "file", send).await
+    }
+
+    async fn upload<R: IntoFuture<Output = Result<Message, RequestError>>>(
+        &self,
+        parcel: &mut Parcel<'_>,
+        part: &str,
+        request: impl Fn(ChatId, Option<ThreadId>) -> R,
+    ) -> Result<(), SendError> {
+        let approval = parcel.approval_waits();
+        tokio::select! {
+            sent = self.post(parcel, Some(part), UPLOAD_WITHIN, request) => sent,
+            gave_way = approval => Err(gave_way),
+        }
     }
 
     /// Sends a new message, in the card's topic if it has one that still exists.
@@ -100,7 +142,12 @@ impl Telegram {
 
     async fn write(&self, parcel: &mut Parcel<'_>, page: &Rich, part: Option<&str>) -> Result<(), SendError> {
         match self.write_as(parcel, render::html(page), Some(ParseMode::Html), part).await {
-            Err(SendError::Rejected(_)) => self.write_as(parcel, page.text(), None, part).await,
+            Err(SendError::Rejected(_)) => {}
+            written => return written,
+        }
+        match self.write_as(parcel, page.text(), None, part).await {
+            // Plain text within the limits is as likely to be refused for its chat as for itself.
+            Err(SendError::Rejected(why)) if parcel.copy.handle.message.is_none() => Err(SendError::Refused(why)),
             written => written,
         }
     }
@@ -118,18 +165,17 @@ impl Telegram {
             let mut edit =
                 self.bot.edit_message_text(chat, message, text).link_preview_options(NO_PREVIEW).reply_markup(keyboard);
             edit.parse_mode = mode;
-            return match within(CALL_WITHIN, edit)
-                .await?
-                .map_err(|error| (matches!(error, RequestError::MigrateToChatId(_)), classify(error)))
-            {
-                // It already looks right, or it is gone: there is nothing left to update.
-                Err((true, _)) | Ok(_) => Ok(()),
-                Err((_, SendError::Rejected(why)))
-                    if why.contains("not modified") || why.contains("to edit not found") =>
-                {
-                    Ok(())
+            let is_old_chat = chat != self.chat(parcel.bridge)?;
+            return match within(CALL_WITHIN, edit).await? {
+                Ok(_) => Ok(()),
+                Err(RequestError::MigrateToChatId(_)) => Err(SendError::Rejected("the group has a new id".into())),
+                Err(RequestError::Api(error)) if is_old_chat && !error.to_string().contains("not modified") => {
+                    Err(SendError::Rejected(error.to_string()))
                 }
-                Err((_, error)) => Err(error),
+                Err(error) => match classify(error) {
+                    SendError::Rejected(why) if why.contains("not modified") => Ok(()),
+                    error => Err(error),
+                },
             };
         }
         let mut send = self.bot.send_message(self.configured_chat(), text).link_preview_options(NO_PREVIEW);

@@ -1,4 +1,4 @@
-use super::{Draft, PAIR_WITHIN, prompt};
+use super::{Draft, PAIR_WITHIN, prompt, stray_message};
 use crate::{channels::feishu::Feishu, cli::output::print, config::say, model::random_id};
 use anyhow::{Context, Result};
 
@@ -8,6 +8,7 @@ const BEFORE: &str = "In the developer console (https://open.feishu.cn/app, or h
   1. Create a custom app, and add the Bot feature.
   2. Under Permissions & Scopes, grant im:message:send_as_bot, im:message.p2p_msg:readonly,
      im:message.group_at_msg:readonly, im:message:readonly and im:resource.
+     For voice notes in a group, also im:message.group_msg.
   3. Copy the App ID and App Secret from Credentials & Basic Info.";
 
 const WHILE_CONNECTED: &str = "Connected. Leave this running: the console saves the next steps only while it is.
@@ -21,6 +22,7 @@ fn app(draft: &Draft) -> Result<Feishu> {
 }
 
 pub async fn run(draft: &mut Draft, api_url: Option<String>) -> Result<()> {
+    draft.check_apart_from("feishu")?;
     print(BEFORE);
     match api_url {
         Some(url) => draft.set("feishu", "api_url", url),
@@ -41,7 +43,7 @@ pub async fn run(draft: &mut Draft, api_url: Option<String>) -> Result<()> {
     }
 
     let (code, connected) = (random_id(10), app(draft)?);
-    let pairing = connected.pair(&code, |state| match state {
+    let pairing = connected.pair(&code, stray_message(&code), |state| match state {
         Ok(()) => print(format!("{WHILE_CONNECTED} {code}")),
         Err(trouble) => eprintln!("{trouble}"),
     });

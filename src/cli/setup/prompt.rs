@@ -31,6 +31,16 @@ pub fn confirm(question: &str) -> Result<bool> {
         .is_some_and(|answer| matches!(answer.to_lowercase().as_str(), "" | "y" | "yes")))
 }
 
+/// Only a typed yes is one.
+pub fn confirm_risk(question: &str) -> Result<bool> {
+    Ok(read(&format!("{question} [y/N]"))?.is_some_and(|answer| matches!(answer.to_lowercase().as_str(), "y" | "yes")))
+}
+
+/// None for Enter, and at the end of the input.
+pub fn optional(question: &str) -> Result<Option<String>> {
+    Ok(read(&format!("{question} (Enter skips):"))?.filter(|answer| !answer.is_empty()))
+}
+
 pub fn line_or(question: &str, default: &str) -> Result<String> {
     Ok(read(&format!("{question} [{default}]:"))?.filter(|answer| !answer.is_empty()).unwrap_or_else(|| default.into()))
 }

@@ -1,4 +1,4 @@
-use super::{Draft, PAIR_WITHIN, prompt};
+use super::{Draft, PAIR_WITHIN, prompt, stray_message};
 use crate::{
     channels::telegram::Telegram,
     cli::output::{link_with_qr, print},
@@ -12,6 +12,7 @@ fn bot(draft: &Draft) -> Result<Telegram> {
 }
 
 pub async fn run(draft: &mut Draft, api_url: Option<String>) -> Result<()> {
+    draft.check_apart_from("telegram")?;
     if let Some(url) = api_url {
         draft.set("telegram", "api_url", url);
     }
@@ -36,9 +37,11 @@ pub async fn run(draft: &mut Draft, api_url: Option<String>) -> Result<()> {
     print("Scan this or open the link, then press Start:");
     link_with_qr(&format!("https://t.me/{username}?start={code}"));
     print(format!("For a group instead: https://t.me/{username}?startgroup={code}"));
-    let bot = bot(draft)?;
-    let pairing =
-        bot.pair(&code, |trouble| eprintln!("{trouble} (if that is hailer's own service, stop it while you pair)"));
+    print(format!("Or send @{username} this code: {code}"));
+    let (bot, hint) = (bot(draft)?, say!(draft.config()?, "pair_hint"));
+    let pairing = bot.pair(&code, &hint, stray_message(&code), |trouble| {
+        eprintln!("{trouble} (if that is hailer's own service, stop it while you pair)")
+    });
     let (chat, user) =
         tokio::time::timeout(PAIR_WITHIN, pairing).await.context("the code expired; run `hailer setup` again")??;
     draft.set("telegram", "chat_id", chat);

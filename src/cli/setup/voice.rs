@@ -10,6 +10,7 @@ pub async fn run(draft: &mut Draft, mirror: Option<String>) -> Result<()> {
     }
     let config = draft.config()?;
     ensure!(config.voice.url.is_none(), "voice.url is set, so no model is needed here");
+    crate::voice::cpu::check()?;
     let choices: Vec<String> =
         MODELS.iter().map(|model| format!("{} ({} MB)", model.name, model.bytes / 1_000_000)).collect();
     let choice = prompt::line_or(&format!("Model: {}, or the path of your own", choices.join(", ")), "base")?;

@@ -1,6 +1,6 @@
 //! Setting the real agents up to run offline, against the scripted model.
 
-use super::{Rig, json, on_path, tool};
+use super::{Rig, Value, json, on_path, tool};
 
 const DUMMY_KEY: &str = "sk-ant-dummy-key-for-offline-tests-000000";
 
@@ -13,6 +13,13 @@ pub fn prepare(rig: &mut Rig, model: &str) {
         ("MOCK_KEY", "dummy"),
         ("GEMINI_API_KEY", "dummy"),
         ("GOOGLE_GEMINI_BASE_URL", model),
+        // OpenCode installs its plugins' library as it starts, and does without if that fails.
+        ("npm_config_offline", "true"),
+        ("npm_config_registry", model),
+        ("OPENCODE_DISABLE_MODELS_FETCH", "1"),
+        ("OPENCODE_DISABLE_AUTOUPDATE", "1"),
+        ("OPENCODE_DISABLE_LSP_DOWNLOAD", "1"),
+        ("OPENCODE_DISABLE_DEFAULT_PLUGINS", "1"),
     ];
     rig.env.extend(env.map(|(name, value)| (name.into(), value.into())));
     let arch = if cfg!(target_arch = "aarch64") { "arm64" } else { "x64" };
@@ -20,6 +27,7 @@ pub fn prepare(rig: &mut Rig, model: &str) {
         ("claude", tool(&format!("node_modules/@anthropic-ai/claude-code-linux-{arch}/claude"))),
         ("codex", tool("node_modules/.bin/codex")),
         ("gemini", tool("node_modules/.bin/gemini")),
+        ("opencode", tool(&format!("node_modules/opencode-linux-{arch}/bin/opencode"))),
         ("node", on_path("node")),
     ];
     for (name, program) in programs {
@@ -42,6 +50,23 @@ pub fn prepare(rig: &mut Rig, model: &str) {
         "model": { "name": "gemini-2.5-flash" },
     });
     rig.write("home/.gemini/settings.json", gemini.to_string());
+    rig.write("home/.config/opencode/opencode.json", opencode_config(model).to_string());
+}
+
+fn opencode_config(model: &str) -> Value {
+    let priced = json!({ "cost": { "input": 1, "output": 2 }, "modalities": { "input": ["text", "image"], "output": ["text"] } });
+    let provider = json!({
+        "npm": "@ai-sdk/openai-compatible",
+        "options": { "baseURL": format!("{model}/v1"), "apiKey": "dummy" },
+        "models": { "usual": priced, "other": {} },
+    });
+    json!({
+        "model": "mock/usual",
+        "provider": { "mock": provider },
+        "enabled_providers": ["mock"],
+        "share": "disabled",
+        "permission": { "bash": "ask", "edit": "ask" },
+    })
 }
 
 fn codex_config(model: &str, project: &str) -> String {

@@ -13,15 +13,21 @@ pub enum Fault {
     /// Each double words this its own service's way.
     TooMany,
     Conflict,
+    /// A refusal that hailer has never heard of, also in the service's own way.
+    Refused,
     BadGateway,
     Reset,
     Hang,
+    /// The call is carried out at once, and answered after a moment. Only Telegram's double can.
+    Late,
 }
 
 #[derive(Default)]
 pub struct Faults {
     planned: Mutex<Vec<(&'static str, Fault)>>,
     lasting: Mutex<Option<(&'static str, Fault)>>,
+    by_text: Mutex<Option<(&'static str, Fault)>>,
+    failures: Mutex<usize>,
 }
 
 impl Faults {
@@ -34,8 +40,23 @@ impl Faults {
         *lock(&self.lasting) = Some((call, fault));
     }
 
+    /// Every call fails whose arguments hold `text`.
+    pub fn keep_failing_on(&self, text: &'static str, fault: Fault) {
+        *lock(&self.by_text) = Some((text, fault));
+    }
+
     pub fn mend(&self) {
-        *lock(&self.lasting) = None;
+        (*lock(&self.lasting), *lock(&self.by_text)) = (None, None);
+    }
+
+    /// How many calls a channel's double has failed.
+    pub fn failures(&self) -> usize {
+        *lock(&self.failures)
+    }
+
+    pub fn take_for(&self, call: &str, arguments: &str) -> Option<Fault> {
+        let by_text = lock(&self.by_text).filter(|(text, _)| arguments.contains(text)).map(|(_, fault)| fault);
+        self.take(call).or(by_text).inspect(|_| *lock(&self.failures) += 1)
     }
 
     pub fn are_spent(&self) -> bool {

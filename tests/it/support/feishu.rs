@@ -64,12 +64,18 @@ pub struct Tenant {
     pub is_lark: bool,
     /// Every second unless set; the real service asks for 120.
     pub ping_seconds: Option<u32>,
+    /// How long the second of its rate limit lasts, if not a real one.
+    pub second: Option<Duration>,
     pub is_deaf: bool,
     pub cannot_upload: bool,
     /// The next send is stored, and its answer lost.
     pub loses_an_answer: bool,
     /// Content that holds the text gets the code.
     pub refuses: Vec<(&'static str, i64)>,
+    /// Every patch gets this code: 230110 or 231003 for a deleted card, 230027 in an external group.
+    pub refuses_patches: Option<i64>,
+    /// Of the voice notes, in milliseconds.
+    pub durations: Vec<u64>,
     events: Vec<Value>,
     acks: HashMap<usize, Value>,
     uuids: HashMap<String, String>,
@@ -151,9 +157,11 @@ impl Feishu {
 
 impl Phone for Feishu {
     fn config(&self) -> String {
+        let pace = self.tenant().second.map(|second| format!("pace = '{}ms'\n", second.as_millis() / 3 + 1));
         format!(
-            "[feishu]\napp_id = '{APP_ID}'\napp_secret = '{SECRET}'\nchat_id = 'oc_chat'\nallowed_users = ['{OWNER}']\napi_url = '{}'\n",
-            self.url
+            "[feishu]\napp_id = '{APP_ID}'\napp_secret = '{SECRET}'\nchat_id = 'oc_chat'\nallowed_users = ['{OWNER}']\napi_url = '{}'\n{}",
+            self.url,
+            pace.unwrap_or_default()
         )
     }
 
@@ -209,8 +217,9 @@ async fn handle(State(server): State<Arc<Server>>, request: Request) -> Response
         .map(|name| request.headers().get(name).map_or("", |value| value.to_str().unwrap()).to_owned());
     let path = request.uri().path().to_owned();
     let (body, files) = arguments(request).await;
-    match server.faults.take(if path.contains("/im/") { "Send" } else { "listen" }) {
+    match server.faults.take_for(if path.contains("/im/") { "Send" } else { "listen" }, &body.to_string()) {
         Some(Fault::TooMany) => return refusal(99991400),
+        Some(Fault::Refused) => return refusal(239999),
         Some(fault) => return fault.respond().await,
         None => {}
     }
@@ -229,8 +238,17 @@ async fn handle(State(server): State<Arc<Server>>, request: Request) -> Response
             }
             ["auth" | "callback", ..] => Err(10015),
             _ if bearer != format!("Bearer {token}") => Err(99991663),
-            ["im", "v1", "files"] if tenant.cannot_upload => Err(99991672),
+            ["im", "v1", "files" | "images"] if tenant.cannot_upload => Err(99991672),
+            ["im", "v1", "images"] if body["image_type"] == "message" && files[0].1.len() <= 10 << 20 => {
+                tenant.files.extend(files.into_iter().map(|file| file.1));
+                Ok(json!({ "image_key": "img_1" }))
+            }
+            ["im", "v1", "files"] if body["file_type"] == "opus" && !body["duration"].is_u64() => {
+                tenant.violations.push("a voice note without its duration".into());
+                Err(234001)
+            }
             ["im", "v1", "files"] if !files.is_empty() => {
+                tenant.durations.extend(body["duration"].as_u64());
                 tenant.files.extend(files.into_iter().map(|file| file.1));
                 Ok(json!({ "file_key": "file_1" }))
             }
@@ -261,7 +279,10 @@ impl Tenant {
         if let Some((_, code)) = self.refuses.iter().find(|(text, _)| content.contains(text)) {
             return Err(*code);
         }
-        self.sent_at.retain(|at| at.elapsed() < Duration::from_secs(1));
+        if let Some(code) = patching.and(self.refuses_patches) {
+            return Err(code);
+        }
+        self.sent_at.retain(|at| at.elapsed() < self.second.unwrap_or(Duration::from_secs(1)));
         if self.sent_at.len() >= 5 {
             return Err(230020);
         }
@@ -275,6 +296,7 @@ impl Tenant {
                 text: content["text"].as_str().unwrap().into(),
                 ..Shown::default()
             }),
+            Some("image") if content["image_key"] == "img_1" => {}
             Some("file" | "audio") => {}
             _ => self.show(&id, &content),
         }

@@ -7,11 +7,14 @@ pub mod desk;
 pub mod faults;
 pub mod feishu;
 mod feishu_card;
+pub mod fleet;
 pub mod model;
 pub mod ntfy;
 pub mod phone;
+pub mod push;
 pub mod receiver;
 pub mod rig;
+pub mod rogue;
 pub mod telegram;
 mod tls;
 

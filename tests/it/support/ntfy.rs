@@ -1,5 +1,7 @@
 //! An ntfy double with the real server's edges. Breaking a limit fails the test.
 
+mod firebase;
+
 use super::{Fault, Phone, Value, faults::Faults, json, lock, phone::Shown, serve};
 use axum::{
     Json, Router,
@@ -8,10 +10,22 @@ use axum::{
     http::{HeaderMap, Method, StatusCode, Uri},
     response::{IntoResponse, Response},
 };
-use std::sync::{Arc, Mutex, MutexGuard};
+use std::{
+    collections::HashMap,
+    sync::{Arc, Mutex, MutexGuard},
+};
 use tokio::sync::watch;
 
 pub const TOKEN: &str = "tk_dummytokenfortests0123456789a";
+
+/// As `ntfy access` names them.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Access {
+    ReadWrite,
+    ReadOnly,
+    WriteOnly,
+    Deny,
+}
 
 #[derive(Default)]
 pub struct Topics {
@@ -21,13 +35,20 @@ pub struct Topics {
     pub cleared: Vec<String>,
     /// Like 2.13: no sequence ids and no attachments.
     pub is_old: bool,
+    /// The phone replaces no notification, and shows a clear as a blank row. Otherwise it is an Android.
+    pub is_ios: bool,
+    pub takes_no_files: bool,
     pub quota_is_spent: bool,
-    /// The `Authorization` header that it takes; None takes any.
+    /// The `Authorization` header that it takes; None is a server that is open to all.
     pub login: Option<String>,
+    /// By topic, for those without the login. The default is `Deny`.
+    pub everyone: HashMap<&'static str, Access>,
+    /// By topic, for the login. The default is `ReadWrite`.
+    pub user: HashMap<&'static str, Access>,
     /// As after a cursor that the cache does not hold.
     pub replays_all: bool,
     pub streams: usize,
-    cache: Vec<Value>,
+    pub cache: Vec<Value>,
     violations: Vec<String>,
 }
 
@@ -45,7 +66,8 @@ pub struct Ntfy {
 
 impl Ntfy {
     pub fn start() -> Self {
-        let topics = Mutex::new(Topics { login: Some(format!("Bearer {TOKEN}")), ..Topics::default() });
+        let everyone = [("replies", Access::WriteOnly)].into();
+        let topics = Mutex::new(Topics { login: Some(format!("Bearer {TOKEN}")), everyone, ..Topics::default() });
         let server = Arc::new(Server { topics, faults: Faults::default(), changed: watch::Sender::new(0) });
         Self { url: serve(Router::new().fallback(handle).with_state(server.clone())), server }
     }
@@ -55,8 +77,7 @@ impl Ntfy {
     }
 
     pub fn post(&self, topic: &str, text: &str) {
-        let line = json!({ "id": format!("{:012x}", fastrand::u64(..1 << 48)), "time": chrono::Utc::now().timestamp(), "event": "message", "topic": topic, "message": text });
-        self.topics().cache.push(line);
+        self.topics().store(topic, text);
         self.server.changed.send_modify(|_| {});
     }
 }
@@ -80,7 +101,16 @@ impl Phone for Ntfy {
     }
 
     fn tap(&self, card: &Shown, label: &str) {
-        self.post("replies", card.button(label));
+        let (token, topics) = (card.button(label), self.topics());
+        let holds_it = |message: &&Value| message["actions"].to_string().contains(token);
+        let url = topics.published.iter().rfind(holds_it).unwrap()["actions"][0]["url"].as_str().unwrap().to_owned();
+        let topic = url.rsplit('/').next().unwrap();
+        // A button's request carries no login.
+        let is_let_in = topics.allows(None, topic, Access::WriteOnly);
+        drop(topics);
+        if is_let_in {
+            self.post(topic, token);
+        }
     }
 
     fn intrude(&self, card: &Shown) {
@@ -119,21 +149,24 @@ async fn handle(
     body: Bytes,
 ) -> Response {
     let path: Vec<&str> = uri.path().split('/').filter(|part| !part.is_empty()).collect();
-    match server.faults.take(if method == Method::GET { "listen" } else { "Send" }) {
+    let call = if method == Method::GET { "listen" } else { "Send" };
+    match server.faults.take_for(call, &String::from_utf8_lossy(&body)) {
         Some(Fault::TooMany) => return refusal(42901),
+        // As from a proxy whose server is away.
+        Some(Fault::Refused) => return (StatusCode::NOT_FOUND, "404 page not found").into_response(),
         Some(fault) => return fault.respond().await,
         None => {}
     }
     let mut topics = lock(&server.topics);
     let stored = Json(json!({ "id": "abcdefghijkl", "event": "message" })).into_response();
+    let header = |name: &str| headers.get(name).map(|value| value.to_str().unwrap());
+    let (login, in_body) = (header("authorization"), serde_json::from_slice::<Value>(&body).unwrap_or_default());
+    let names = path.first().copied().or(in_body["topic"].as_str()).unwrap_or_default();
+    let need = if method == Method::GET { Access::ReadOnly } else { Access::WriteOnly };
     match (method.as_str(), &path[..]) {
-        _ if topics
-            .login
-            .as_ref()
-            .is_some_and(|login| headers.get("authorization").is_none_or(|given| given != login)) =>
-        {
-            refusal(40301)
-        }
+        _ if login.zip(topics.login.as_deref()).is_some_and(|(given, right)| given != right) => refusal(40101),
+        _ if !names.split(',').all(|topic| topics.allows(login, topic, need)) => refusal(40301),
+        _ if header("x-priority").is_some_and(|priority| priority.parse::<u8>().is_err()) => refusal(40007),
         ("GET", [_, "auth"]) => Json(json!({ "success": true })).into_response(),
         ("GET", [names, "json"]) => {
             topics.streams += 1;
@@ -151,13 +184,22 @@ async fn handle(
                 refusal(code)
             }
         },
-        ("PUT", [_]) if topics.is_old => refusal(40014),
+        ("POST", [topic]) => {
+            topics.store(topic, &String::from_utf8_lossy(&body));
+            server.changed.send_modify(|_| {});
+            stored
+        }
+        ("PUT", [_]) if topics.is_old || topics.takes_no_files => refusal(40014),
+        ("PUT", [_]) if body.len() > 2 << 20 => refusal(41301),
         ("PUT", [_]) => {
             topics.files.push(body.into());
             stored
         }
         ("PUT", [_, sequence, "clear"]) if !topics.is_old => {
             topics.cleared.push((*sequence).into());
+            if topics.is_ios {
+                topics.shown.push(Shown::default());
+            }
             topics.shown.iter_mut().filter(|shown| shown.id == *sequence).for_each(|shown| shown.buttons.clear());
             stored
         }
@@ -191,6 +233,22 @@ fn stream(server: Arc<Server>, names: Vec<String>, since: i64) -> Response {
 }
 
 impl Topics {
+    fn allows(&self, login: Option<&str>, topic: &str, need: Access) -> bool {
+        let access = match login {
+            _ if self.login.is_none() => Access::ReadWrite,
+            Some(_) => self.user.get(topic).copied().unwrap_or(Access::ReadWrite),
+            None => self.everyone.get(topic).copied().unwrap_or(Access::Deny),
+        };
+        access == Access::ReadWrite || access == need
+    }
+
+    fn store(&mut self, topic: &str, text: &str) {
+        self.cache.push(json!({
+            "id": format!("{:012x}", fastrand::u64(..1 << 48)), "time": chrono::Utc::now().timestamp(),
+            "event": "message", "topic": topic, "message": text,
+        }));
+    }
+
     fn publish(&mut self, body: &[u8]) -> Result<(), u32> {
         let message: Value = serde_json::from_slice(body).map_err(|_| 40024u32)?;
         let text = |key: &str| message[key].as_str().unwrap_or_default();
@@ -212,9 +270,13 @@ impl Topics {
         if let Some((_, code)) = faults.into_iter().find(|fault| fault.0) {
             return Err(code);
         }
+        let pushed = firebase::android_text(&message).unwrap_or_default();
+        if pushed != text("message").trim() {
+            self.violations.push(format!("Android got {} of {} bytes", pushed.len(), text("message").len()));
+        }
         let shown = Shown {
-            id: if self.is_old { self.published.len().to_string() } else { text("sequence_id").into() },
-            text: format!("{}\n{}", text("title"), text("message")),
+            id: if self.is_old || self.is_ios { self.published.len().to_string() } else { text("sequence_id").into() },
+            text: format!("{}\n{}", text("title"), if self.is_ios { text("message") } else { &pushed }),
             buttons: actions
                 .iter()
                 .map(|action| (action["label"].as_str().unwrap().into(), action["body"].as_str().unwrap().into()))

@@ -14,6 +14,8 @@ pub const HAILER: &str = env!("CARGO_BIN_EXE_hailer");
 pub struct Rig {
     dir: tempfile::TempDir,
     pub env: Vec<(String, String)>,
+    /// The hailer that it runs: the one just built, or an installed one that `HAILER_TEST_BINARY` names.
+    pub program: PathBuf,
     service: Mutex<Option<Run>>,
 }
 
@@ -115,7 +117,9 @@ impl Rig {
             ("LANG", "C.UTF-8".into()),
             ("SHELL", "/bin/bash".into()),
         ];
-        let rig = Self { env: env.map(|(name, value)| (name.into(), value)).into(), dir, service: Mutex::default() };
+        let program = std::env::var_os("HAILER_TEST_BINARY").map_or(HAILER.into(), PathBuf::from);
+        let rig =
+            Self { env: env.map(|(name, value)| (name.into(), value)).into(), program, dir, service: Mutex::default() };
         rig.configure(config);
         rig
     }
@@ -136,6 +140,15 @@ impl Rig {
         self.path(name)
     }
 
+    /// An executable shell script. It is written by another process, so that no fork of this one holds it open.
+    pub fn script(&self, name: &str, body: &str) -> PathBuf {
+        let mut install = self.command("install");
+        let source = self.write("script.sh", format!("#!/bin/sh\n{body}\n"));
+        Run::start(install.arg(source).arg(self.path("script.new")), b"").end().ok();
+        fs::rename(self.path("script.new"), self.path(name)).unwrap();
+        self.path(name)
+    }
+
     pub fn read(&self, name: &str) -> String {
         fs::read_to_string(self.path(name)).unwrap()
     }
@@ -153,7 +166,7 @@ impl Rig {
     }
 
     pub fn spawn(&self, arguments: &[&str], input: &[u8]) -> Run {
-        Run::start(self.command(HAILER).args(arguments), input)
+        Run::start(self.command(&self.program).args(arguments), input)
     }
 
     #[track_caller]
@@ -173,6 +186,26 @@ impl Rig {
             service.err().contains("ready")
         });
         *lock(&self.service) = Some(service);
+    }
+
+    /// Starts the service on a clock of its own: an offset such as `+5h`, or `@2026-03-29 01:59:55` to run on from.
+    pub fn start_with_clock(&mut self, time: &str) {
+        let clock = self.write("clock", time).display().to_string();
+        let library = format!("/usr/lib/{}-linux-gnu/faketime/libfaketimeMT.so.1", std::env::consts::ARCH);
+        assert!(std::path::Path::new(&library).exists(), "run `make test`, which installs libfaketime");
+        let env = [
+            ("LD_PRELOAD", library.as_str()),
+            ("FAKETIME_TIMESTAMP_FILE", &clock),
+            ("FAKETIME_NO_CACHE", "1"),
+            ("FAKETIME_DONT_FAKE_MONOTONIC", "1"),
+        ];
+        self.env.extend(env.map(|(name, value)| (name.into(), value.into())));
+        self.start();
+        self.env.retain(|(name, _)| name != "LD_PRELOAD");
+    }
+
+    pub fn set_clock(&self, time: &str) {
+        fs::rename(self.write("next", time), self.path("clock")).unwrap();
     }
 
     pub fn with_service<T>(&self, act: impl FnOnce(&Run) -> T) -> T {

@@ -1,5 +1,7 @@
 //! A Telegram Bot API double that enforces the real limits. Breaking one fails the test.
 
+mod limits;
+
 use super::{
     Fault, Phone, Run, Value,
     faults::{Faults, arguments},
@@ -14,6 +16,7 @@ use axum::{
     response::{IntoResponse, Response},
     routing::post,
 };
+use limits::{Rate, shown, units};
 use std::{
     collections::HashMap,
     sync::{Arc, Mutex, MutexGuard},
@@ -22,11 +25,25 @@ use std::{
 
 pub const TOKEN: &str = "123456789:dummy-token-for-tests-0123456789abcdef";
 pub const OWNER: i64 = 42;
+pub const GROUP: i64 = -1_001_234_567_890;
+const TOO_FAST: &str = "Too Many Requests: retry after 1";
+/// Refusals that a bot cannot foresee.
+const BLAMELESS: [&str; 6] =
+    ["not modified", "PHOTO_INVALID_DIMENSIONS", "thread not found", "not a forum", "rights", "to edit not found"];
 
 #[derive(Default)]
 pub struct Chat {
+    /// The only chat that the bot may write to.
+    pub id: i64,
+    pub rate: Rate,
+    /// The group's members may send no documents or voice notes.
+    pub forbids_files: bool,
+    /// The bot may send nothing at all.
+    pub is_muted: bool,
     pub messages: Vec<Shown>,
     pub files: Vec<(String, Vec<u8>)>,
+    /// The names of those that came as photos.
+    pub photos: Vec<String>,
     /// What can be downloaded, by file id.
     pub resources: HashMap<String, Vec<u8>>,
     pub calls: Vec<(String, Value)>,
@@ -37,7 +54,7 @@ pub struct Chat {
     /// The topics' names and ids. None in a chat that has no topics.
     pub topics: Option<HashMap<String, i64>>,
     next_message: i64,
-    answers: HashMap<String, String>,
+    pub answers: HashMap<String, String>,
     violations: Vec<String>,
 }
 
@@ -57,18 +74,28 @@ fn user(id: i64) -> Value {
     json!({ "id": id, "is_bot": false, "first_name": if id == OWNER { "Owner" } else { "Stranger" } })
 }
 
+fn place(chat: i64) -> Value {
+    json!({ "id": chat, "type": if chat < 0 { "supergroup" } else { "private" } })
+}
+
 fn message(chat: i64, id: i64, text: &str) -> Value {
-    json!({ "message_id": id, "date": 1_797_000_000, "chat": { "id": chat, "type": "private" }, "text": text })
+    json!({ "message_id": id, "date": chrono::Utc::now().timestamp(), "chat": place(chat), "text": text })
 }
 
 impl Telegram {
     pub fn start() -> Self {
         let server = Arc::new(Server::default());
-        lock(&server.chat).next_update = 5000;
+        *lock(&server.chat) = Chat { id: OWNER, next_update: 5000, ..Chat::default() };
         let router = Router::new()
             .route("/{bot}/{method}", post(handle))
             .route("/file/{bot}/media/{id}", axum::routing::get(download));
         Self { url: serve(router.with_state(server.clone())), server }
+    }
+
+    pub fn group() -> Self {
+        let phone = Self::start();
+        phone.chat().id = GROUP;
+        phone
     }
 
     pub fn chat(&self) -> MutexGuard<'_, Chat> {
@@ -83,12 +110,13 @@ impl Telegram {
         self.server.arrived.notify_waiters();
     }
 
-    /// A message from `from` in their own chat, with `fields` laid over it.
+    /// A message from `from` in the group or else in their own chat, with `fields` laid over it.
     pub fn message_from(&self, from: i64, quoting: Option<&Shown>, fields: Value) {
         let id = self.chat().new_message_id();
-        let mut body = json!({ "message_id": id, "date": 1_797_000_000, "chat": { "id": from, "type": "private" }, "from": user(from) });
+        let chat = if self.chat().id == GROUP { GROUP } else { from };
+        let mut body = json!({ "message_id": id, "date": chrono::Utc::now().timestamp(), "chat": place(chat), "from": user(from) });
         if let Some(card) = quoting {
-            body["reply_to_message"] = message(from, card.id.parse().unwrap(), "card");
+            body["reply_to_message"] = message(chat, card.id.parse().unwrap(), "card");
         }
         body.as_object_mut().unwrap().extend(fields.as_object().unwrap().clone());
         self.push("message", body);
@@ -108,7 +136,7 @@ impl Telegram {
     /// Returns the press's id.
     pub fn tap_as(&self, from: i64, card: &Shown, data: &str) -> String {
         let id = fastrand::u64(..).to_string();
-        let on = message(OWNER, card.id.parse().unwrap(), "card");
+        let on = message(self.chat().id, card.id.parse().unwrap(), "card");
         self.push(
             "callback_query",
             json!({ "id": id, "from": user(from), "chat_instance": "1", "message": on, "data": data }),
@@ -145,8 +173,12 @@ impl Telegram {
 
 impl Phone for Telegram {
     fn config(&self) -> String {
+        let Chat { id, rate, .. } = &*self.chat();
+        // hailer's own pace, scaled as the limits are. At the real rates it is left to its default.
+        let gap = rate.second.as_millis() * if *id < 0 { 4 } else { 1 };
+        let pace = if rate.second < Duration::from_secs(1) { format!("pace = \"{gap}ms\"\n") } else { String::new() };
         format!(
-            "[telegram]\ntoken = \"{TOKEN}\"\nchat_id = {OWNER}\nallowed_users = [{OWNER}]\napi_url = \"{}\"\npace = \"5ms\"\n",
+            "[telegram]\ntoken = \"{TOKEN}\"\nchat_id = {id}\nallowed_users = [{OWNER}]\napi_url = \"{}\"\n{pace}",
             self.url
         )
     }
@@ -198,27 +230,36 @@ async fn handle(
     request: Request,
 ) -> Response {
     let (body, files) = arguments(request).await;
-    match server.faults.take(&method) {
+    let fault = server.faults.take_for(&method, &body.to_string());
+    match fault {
         _ if bot != format!("bot{TOKEN}") => return refusal(401, "Unauthorized"),
         Some(Fault::TooMany) => return refusal(429, "Too Many Requests: retry after 1"),
+        Some(Fault::Refused) => return refusal(400, "Bad Request: SOMETHING_NEW"),
         Some(Fault::Conflict) => {
             return refusal(
                 409,
                 "Conflict: terminated by other getUpdates request; make sure that only one bot instance is running",
             );
         }
+        None | Some(Fault::Late) => lock(&server.chat).calls.push((method.clone(), body.clone())),
         Some(fault) => return fault.respond().await,
-        None => lock(&server.chat).calls.push((method.clone(), body.clone())),
     }
     let result = if method == "GetUpdates" {
         Ok(updates(&server, &body).await)
     } else {
         lock(&server.chat).call(&method, &body, files)
     };
+    if fault == Some(Fault::Late) {
+        tokio::time::sleep(Duration::from_millis(500)).await;
+    }
     match result {
         Ok(result) => Json(json!({ "ok": true, "result": result })).into_response(),
+        Err(why) if why == TOO_FAST => {
+            lock(&server.chat).violations.push(format!("{method}: {why}"));
+            refusal(429, TOO_FAST)
+        }
         Err(why) => {
-            if !why.contains("not modified") && !why.contains("thread not found") && !why.contains("not a forum") {
+            if !BLAMELESS.iter().any(|words| why.contains(words)) {
                 lock(&server.chat).violations.push(format!("{method}: {why}"));
             }
             refusal(400, &format!("Bad Request: {why}"))
@@ -256,9 +297,17 @@ impl Chat {
 
     fn call(&mut self, method: &str, body: &Value, files: Vec<(String, Vec<u8>)>) -> Result<Value, String> {
         let chat = body["chat_id"].as_i64().unwrap_or_default();
-        let is_topic = |id: i64| self.topics.iter().flat_map(HashMap::values).any(|topic| *topic == id);
+        let topics: Vec<i64> = self.topics.iter().flat_map(HashMap::values).copied().collect();
+        let is_message = method.starts_with("Send") || method.starts_with("Edit");
+        let has_no_files = self.forbids_files || self.is_muted;
         match method {
-            _ if body["message_thread_id"].as_i64().is_some_and(|id| !is_topic(id)) => {
+            _ if (is_message || method == "CreateForumTopic") && chat != self.id => Err("chat not found".into()),
+            _ if is_message && !self.rate.allows(chat < 0) => Err(TOO_FAST.into()),
+            "SendDocument" if has_no_files => Err("not enough rights to send documents to the chat".into()),
+            "SendPhoto" if has_no_files => Err("not enough rights to send photos to the chat".into()),
+            "SendVoice" if has_no_files => Err("not enough rights to send voice notes to the chat".into()),
+            "SendMessage" if self.is_muted => Err("not enough rights to send text messages to the chat".into()),
+            _ if body["message_thread_id"].as_i64().is_some_and(|id| !topics.contains(&id)) => {
                 Err("message thread not found".into())
             }
             "CreateForumTopic" => {
@@ -292,6 +341,12 @@ impl Chat {
                 self.files.extend(files);
                 Ok(message(chat, self.new_message_id(), "file"))
             }
+            "SendPhoto" => {
+                limits::check_photo(&files[0].1)?;
+                self.photos.push(files[0].0.clone());
+                self.files.extend(files);
+                Ok(message(chat, self.new_message_id(), "photo"))
+            }
             "AnswerCallbackQuery" if units(body["text"].as_str().unwrap_or_default()) <= 200 => {
                 let toast = body["text"].as_str().unwrap_or_default().into();
                 self.answers.entry(body["callback_query_id"].as_str().unwrap().into()).or_insert(toast);
@@ -304,59 +359,4 @@ impl Chat {
             _ => Err("unknown method, or arguments out of range".into()),
         }
     }
-}
-
-fn units(text: &str) -> usize {
-    text.encode_utf16().count()
-}
-
-fn shown(body: &Value) -> Result<Shown, String> {
-    let raw = body["text"].as_str().ok_or("message text is empty")?;
-    let text = if body["parse_mode"] == "HTML" { parse_html(raw)? } else { raw.into() };
-    if text.trim().is_empty() || units(&text) > 4096 || raw.len() > 32768 {
-        return Err("message is too long, or empty".into());
-    }
-    let rows = body["reply_markup"]["inline_keyboard"].as_array().cloned().unwrap_or_default();
-    let button = |button: &Value| {
-        (button["text"].as_str().unwrap().to_owned(), button["callback_data"].as_str().unwrap().to_owned())
-    };
-    let buttons: Vec<_> = rows.iter().flat_map(|row| row.as_array().unwrap()).map(button).collect();
-    if buttons.len() > 100 || buttons.iter().any(|(label, data)| label.is_empty() || !(1..=64).contains(&data.len())) {
-        return Err("BUTTON_DATA_INVALID".into());
-    }
-    Ok(Shown { id: String::new(), text, buttons, silent: body["disable_notification"] == true })
-}
-
-fn parse_html(html: &str) -> Result<String, String> {
-    let bad = |why: &str| format!("can't parse entities: {why} in {html}");
-    let (mut text, mut open, mut rest, mut entities) = (String::new(), Vec::<&str>::new(), html, 0);
-    while let Some(at) = rest.find(['<', '>', '&']) {
-        text.push_str(&rest[..at]);
-        let (token, after) = rest[at..]
-            .split_once(if rest[at..].starts_with('&') { ';' } else { '>' })
-            .ok_or_else(|| bad("unclosed"))?;
-        rest = after;
-        match token {
-            "&lt" => text.push('<'),
-            "&gt" => text.push('>'),
-            "&amp" => text.push('&'),
-            "&quot" => text.push('"'),
-            _ if token.starts_with("</") && open.pop() == Some(&token[2..]) => {}
-            _ => {
-                let name = token.strip_prefix('<').and_then(|tag| tag.split(' ').next()).unwrap_or_default();
-                let fits = match name {
-                    "code" => open.is_empty() || open == ["pre"],
-                    "pre" => open.is_empty(),
-                    "b" | "i" | "u" | "s" | "a" | "blockquote" => !open.contains(&"pre") && !open.contains(&"code"),
-                    _ => false,
-                };
-                entities += 1;
-                if !fits || entities > 100 {
-                    return Err(bad(token));
-                }
-                open.push(name);
-            }
-        }
-    }
-    if open.is_empty() { Ok(text + rest) } else { Err(bad("an unclosed tag")) }
 }

@@ -12,20 +12,29 @@ pub(super) async fn answer(script: &Script, request: &Value) -> Response {
         results: results.join(" | "),
         images: of_type("image").count(),
         context: request["messages"].to_string(),
+        model: request["model"].as_str().unwrap_or_default().into(),
+        effort: request["output_config"]["effort"].as_str().unwrap_or_default().into(),
     };
     // Side requests, for titles and summaries, carry no tools.
     let next = if list(&request["tools"]).is_empty() { Move::Say("ok".into()) } else { script.play(heard).await };
     let id = |prefix: &str| format!("{prefix}_{:024x}", fastrand::u64(..));
     let (blocks, stop) = match next {
-        Move::Fail(status) => {
-            let error =
-                json!({ "type": "error", "error": { "type": "invalid_request_error", "message": "scripted failure" } });
+        Move::Fail(status, message) => {
+            let error = json!({ "type": "error", "error": { "type": "invalid_request_error", "message": message } });
             return (status, Json(error)).into_response();
         }
         Move::Say(text) => (vec![json!({ "type": "text", "text": text })], "end_turn"),
         Move::Call(calls) => {
             let block = |call: &Value| json!({ "type": "tool_use", "id": id("toolu"), "name": call["name"], "input": call["input"] });
-            (calls.iter().map(block).collect(), "tool_use")
+            (
+                calls[0]["after"]
+                    .as_str()
+                    .map(|text| json!({ "type": "text", "text": text }))
+                    .into_iter()
+                    .chain(calls.iter().map(block))
+                    .collect(),
+                "tool_use",
+            )
         }
     };
     let usage = json!({ "input_tokens": 10, "output_tokens": 5 });

@@ -13,10 +13,12 @@ pub(super) async fn answer(script: &Script, path: &str, request: &Value) -> Resp
         results: results.collect::<Vec<_>>().join(" | "),
         images: parts.iter().filter(|part| part["inlineData"].is_object()).count(),
         context: request["contents"].to_string(),
+        model: path.rsplit('/').next().and_then(|call| call.split(':').next()).unwrap_or_default().into(),
+        ..Heard::default()
     };
     let is_turn = path.ends_with("streamGenerateContent");
     let parts = match if is_turn { script.play(heard).await } else { Move::Say("{}".into()) } {
-        Move::Fail(status) => return status.into_response(),
+        Move::Fail(status, _) => return status.into_response(),
         Move::Say(text) => json!([{ "text": text }]),
         Move::Call(calls) => calls
             .iter()

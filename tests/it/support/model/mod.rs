@@ -1,13 +1,16 @@
 //! A scripted model, so that the real agents run offline. The prompt is the script; its last such line counts:
 //!
-//! - `TOOL {"name": "Bash", "input": {...}}` calls that tool (a list calls several)
+//! - `TOOL {"name": "Bash", "input": {...}}` calls that tool (a list calls several); Claude's model first says
+//!   what is in `"after"`. With `"times"`, the input's `"content"` is repeated that often
 //! - `SAY "text"` answers with that text
-//! - `HOLD 1` answers once the test calls `release`
+//! - `HOLD 1` answers once the test calls `release`; with a list of calls for the 1, it then makes those
 //! - `FAIL 400` answers with that HTTP status
+//! - `LIMIT "text"` has Claude's model fail with that message
 //!
 //! Anything else, and every tool result, is answered with "heard: …".
 
 mod anthropic;
+mod chat;
 mod gemini;
 mod responses;
 
@@ -28,6 +31,9 @@ pub struct Heard {
     pub images: usize,
     /// The whole conversation, with the agent's own reminders.
     pub context: String,
+    /// What was asked for.
+    pub model: String,
+    pub effort: String,
 }
 
 struct Script {
@@ -43,7 +49,7 @@ pub struct Model {
 enum Move {
     Say(String),
     Call(Vec<Value>),
-    Fail(StatusCode),
+    Fail(StatusCode, String),
 }
 
 impl Model {
@@ -94,16 +100,24 @@ impl Script {
         let order = heard.prompt.lines().rev().find_map(|line| {
             let (verb, argument) = line.trim().split_once(' ')?;
             let value = serde_json::Deserializer::from_str(argument).into_iter::<Value>().next()?.ok()?;
-            ["TOOL", "SAY", "HOLD", "FAIL"].contains(&verb).then_some((verb, value))
+            ["TOOL", "SAY", "HOLD", "FAIL", "LIMIT"].contains(&verb).then_some((verb, value))
         });
         match order {
             Some(("TOOL", Value::Array(calls))) => Move::Call(calls),
-            Some(("TOOL", call)) => Move::Call(vec![call]),
+            Some(("TOOL", mut call)) => {
+                if let Some((times, content)) = call["times"].as_u64().zip(call["input"]["content"].as_str()) {
+                    call["input"]["content"] = content.repeat(times as usize).into();
+                }
+                Move::Call(vec![call])
+            }
             Some(("SAY", text)) => Move::Say(text.as_str().unwrap().into()),
-            Some(("FAIL", code)) => Move::Fail(StatusCode::from_u16(code.as_u64().unwrap() as u16).unwrap()),
-            Some(_) => {
+            Some(("FAIL", code)) => {
+                Move::Fail(StatusCode::from_u16(code.as_u64().unwrap() as u16).unwrap(), "scripted failure".into())
+            }
+            Some(("LIMIT", text)) => Move::Fail(StatusCode::BAD_REQUEST, text.as_str().unwrap().into()),
+            Some((_, after)) => {
                 self.released.subscribe().wait_for(|released| *released).await.unwrap();
-                Move::Say("released".into())
+                after.as_array().cloned().map_or(Move::Say("released".into()), Move::Call)
             }
             None => Move::Say(format!(
                 "heard: {:.300}",
@@ -132,6 +146,7 @@ async fn handle(State(script): State<Arc<Script>>, uri: Uri, body: axum::body::B
     let request: Value = serde_json::from_slice(&body).unwrap_or_default();
     match uri.path() {
         "/v1/messages" => anthropic::answer(&script, &request).await,
+        "/v1/chat/completions" => chat::answer(&script, &request).await,
         "/v1/responses" => responses::answer(&script, &request).await,
         path if path.starts_with("/v1beta/models/") => gemini::answer(&script, path, &request).await,
         "/v1/messages/count_tokens" => Json(json!({ "input_tokens": 10 })).into_response(),

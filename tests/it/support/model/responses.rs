@@ -16,11 +16,13 @@ pub(super) async fn answer(script: &Script, request: &Value) -> Response {
         results: results.collect::<Vec<_>>().join(" | "),
         images: parts().filter(|part| part["type"] == "input_image").count(),
         context: request["input"].to_string(),
+        model: request["model"].as_str().unwrap_or_default().into(),
+        effort: request["reasoning"]["effort"].as_str().unwrap_or_default().into(),
     };
     let next = if list(&request["tools"]).is_empty() { Move::Say("ok".into()) } else { script.play(heard).await };
     let id = || format!("id_{:016x}", fastrand::u64(..));
     let items = match next {
-        Move::Fail(status) => return status.into_response(),
+        Move::Fail(status, _) => return status.into_response(),
         Move::Say(text) => vec![
             json!({ "type": "message", "role": "assistant", "id": id(), "content": [{ "type": "output_text", "text": text }] }),
         ],

@@ -1,0 +1,1 @@
+CREATE TABLE schedules (id TEXT PRIMARY KEY, body TEXT NOT NULL);
