@@ -27,6 +27,8 @@ struct SetUp {
     arrange: Option<fn(&Pane)>,
     /// Before each thing that the phone does.
     disturb: Option<fn(&Pane)>,
+    /// The key that submits a prompt, if it is not Enter.
+    submit: Option<&'static str>,
     /// Claude Code cannot write its status file.
     hides_status: bool,
 }
@@ -41,14 +43,14 @@ fn start<'a>(desk: &'a Desk, set_up: &SetUp) -> Pane<'a> {
     }
     let pane = match set_up.agent {
         Agent::Claude => desk.claude_with(&format!("{} claude --permission-mode default", set_up.env)),
-        Agent::Codex => desk.codex("codex --no-daemon"),
-        Agent::Gemini => desk.gemini(),
+        Agent::Codex => desk.codex(&format!("{} codex --no-daemon", set_up.env)),
+        Agent::Gemini => desk.gemini_with(&format!("{} gemini", set_up.env)),
     };
     if set_up.agent == Agent::Codex {
         // It has no session before its first prompt.
         pane.paste("hello");
         pane.shows("› hello");
-        pane.keys(&[if desk.rig.read("home/.codex/config.toml").contains("keymap") { "C-y" } else { "Enter" }]);
+        pane.keys(&[set_up.submit.unwrap_or("Enter")]);
         desk.model.prompt("hello");
     }
     if let Some(arrange) = set_up.arrange {
@@ -172,6 +174,27 @@ fn config_elsewhere(desk: &Desk) {
     desk.move_claudes_config("home/elsewhere");
 }
 
+const CODEX_REBOUND: &str = "tui.keymap = { composer.submit = 'ctrl-y', editor.yank = [] }";
+
+fn rebind_gemini(desk: &Desk, home: &str) {
+    let keys = json!([{ "command": "-input.submit", "key": "enter" }, { "command": "input.submit", "key": "alt+s" }]);
+    desk.rig.write(&format!("{home}/.gemini/keybindings.json"), keys.to_string());
+}
+
+/// Enter is rebound there alone, so a reply arrives only if hailer reads that folder.
+fn codex_elsewhere(desk: &Desk) {
+    let usual = desk.rig.read("home/.codex/config.toml");
+    desk.rig.write("home/elsewhere/config.toml", format!("{CODEX_REBOUND}\n{usual}"));
+    desk.install_in("codex", "CODEX_HOME", "home/elsewhere");
+}
+
+/// As `codex_elsewhere`.
+fn gemini_elsewhere(desk: &Desk) {
+    desk.rig.write("home/elsewhere/.gemini/settings.json", desk.rig.read("home/.gemini/settings.json"));
+    rebind_gemini(desk, "home/elsewhere");
+    desk.install_in("gemini", "GEMINI_CLI_HOME", "home/elsewhere");
+}
+
 fn hook_lines_of_the_first_release(desk: &Desk) {
     let lines = std::fs::read_to_string(source("tests/fixtures/hooks-0.1.0.json")).unwrap();
     desk.rig.write("home/.claude/settings.json", lines.replace("hailer hook", &format!("{} hook", rig::HAILER)));
@@ -235,7 +258,8 @@ mod codex {
         vim { arrange: Some(codex_vim) }
         narrow { arrange: Some(|pane| drop(pane.tmux("resize-window", &["-x", "59", "-y", "30"]))) }
         another_stop_hook { prepare: Some(|desk| gate(desk, "home/.codex/hooks.json", "Stop", "block")) }
-        enter_rebound { prepare: Some(|desk| desk.configure_codex("tui.keymap = { composer.submit = 'ctrl-y', editor.yank = [] }")) }
+        enter_rebound { prepare: Some(|desk| desk.configure_codex(CODEX_REBOUND)), submit: Some("C-y") }
+        config_folder_elsewhere { env: "CODEX_HOME=~/elsewhere", prepare: Some(codex_elsewhere), submit: Some("C-y") }
     }
 }
 
@@ -250,11 +274,7 @@ mod gemini {
             arrange: Some(|pane| drop(pane.tmux("resize-window", &["-x", "59", "-y", "30"])))
         }
         another_stop_hook { prepare: Some(|desk| gate(desk, "home/.gemini/settings.json", "AfterAgent", "deny")) }
-        enter_rebound {
-            prepare: Some(|desk| {
-                let keys = json!([{ "command": "-input.submit", "key": "enter" }, { "command": "input.submit", "key": "alt+s" }]);
-                desk.rig.write("home/.gemini/keybindings.json", keys.to_string());
-            })
-        }
+        enter_rebound { prepare: Some(|desk| rebind_gemini(desk, "home")) }
+        config_folder_elsewhere { env: "GEMINI_CLI_HOME=~/elsewhere", prepare: Some(gemini_elsewhere) }
     }
 }

@@ -90,9 +90,13 @@ impl Desk {
     }
 
     pub fn gemini(&self) -> Pane<'_> {
+        self.gemini_with("gemini")
+    }
+
+    pub fn gemini_with(&self, command: &str) -> Pane<'_> {
         self.rig.run(&["install", "gemini"]).ok();
         let pane = self.shell();
-        pane.run("gemini");
+        pane.run(command);
         pane.shows("Shift+Tab to accept edits");
         pane.session();
         pane
@@ -127,8 +131,13 @@ impl Desk {
     /// Sets a config folder up, with the hooks, as a person does whose shell has `CLAUDE_CONFIG_DIR`.
     pub fn move_claudes_config(&self, folder: &str) {
         self.rig.write(&format!("{folder}/.claude.json"), self.rig.read("home/.claude.json"));
+        self.install_in("claude", "CLAUDE_CONFIG_DIR", folder);
+    }
+
+    /// Installs an agent's hooks while `variable` names `folder` as its home.
+    pub fn install_in(&self, agent: &str, variable: &str, folder: &str) {
         let mut install = self.rig.command(super::rig::HAILER);
-        Run::start(install.args(["install", "claude"]).env("CLAUDE_CONFIG_DIR", self.rig.path(folder)), b"").end().ok();
+        Run::start(install.args(["install", agent]).env(variable, self.rig.path(folder)), b"").end().ok();
     }
 
     pub fn has_file(&self, name: &str) -> bool {
