@@ -121,6 +121,8 @@ mod tests {
             "-----BEGIN PRIVATE KEY-----",
             "token=abcd1234 ",
             "token=#1",
+            "| token | `",
+            "密码：",
         ] {
             let text = piece.repeat(500_000 / piece.len()) + "\nreboot";
             assert!(mask(&text).ends_with("\nreboot"), "{piece}");
@@ -130,7 +132,7 @@ mod tests {
     proptest! {
         #[test]
         fn no_space_or_shell_syntax_is_ever_masked(
-            text in r#"(sk-|token=|token='|--token |#|://u:|@|-----BEGIN PRIVATE KEY-----|\\n|\\|[A-Za-z0-9+/]{1,70}|[ \n;|&$`'"<>()*é密]){0,30}"#
+            text in r#"(sk-|token: |token：|token \| |token=|token='|--token |#|://u:|@|-----BEGIN PRIVATE KEY-----|\\n|\\|[A-Za-z0-9+/]{1,70}|[ \n;|&$`'"<>()*é密]){0,30}"#
         ) {
             let syntax = |text: &str| text.matches(|c| " \n;|&$`'\"<>()*é密".contains(c)).collect::<String>();
             prop_assert_eq!(syntax(&mask(&text)), syntax(&text));

@@ -28,9 +28,9 @@ pub fn word_at<'a>(text: &'a str, start: usize, ends: &str) -> &'a str {
     &rest[..rest.bytes().enumerate().take(REACH).take_while(|next| !is_end(next)).count()]
 }
 
-/// What to mask of a value.
-pub fn runs(text: &str, value: Range<usize>) -> Vec<Range<usize>> {
-    let (mut spans, mut at, mut may_be_run) = (Vec::new(), value.start, false);
+/// What to mask of a value. With `may_be_run`, it stands where a command could start.
+pub fn runs(text: &str, value: Range<usize>, mut may_be_run: bool) -> Vec<Range<usize>> {
+    let (mut spans, mut at) = (Vec::new(), value.start);
     if shell::is_acted_on(text, at) {
         return spans;
     }
@@ -78,7 +78,7 @@ pub fn in_urls(text: &str) -> Vec<Range<usize>> {
         // An image's tag, before its digest, stands where a password would.
         (last >= 3 && !is_port && !rest[last..].starts_with("@sha256:")).then_some(start..start + last)
     };
-    USERS.find_iter(text).filter_map(password).flat_map(|value| runs(text, value)).collect()
+    USERS.find_iter(text).filter_map(password).flat_map(|value| runs(text, value, false)).collect()
 }
 
 #[cfg(test)]

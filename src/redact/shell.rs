@@ -10,10 +10,18 @@ const BEFORE_A_COMMAND: &[&str] = &["sudo", "git", "then", "do", "else"];
 const BEFORE_A_SECRET: &[&str] = &["pass", "token", "key", "secret", "bearer", "auth", "login", "echo", "printf"];
 const GLANCE: usize = 300;
 
+fn near(text: &str, at: usize) -> &str {
+    &text[text.ceil_char_boundary(at.saturating_sub(GLANCE))..at]
+}
+
+/// Whether the line starts with a bar, as a row of a Markdown table does.
+pub fn is_in_table_row(text: &str, at: usize) -> bool {
+    near(text, at).rsplit('\n').next().is_some_and(|line| line.trim_start().starts_with('|'))
+}
+
 /// The part of a simple command that stands before `at`.
 pub fn command_before(text: &str, at: usize) -> &str {
-    let near = &text[text.ceil_char_boundary(at.saturating_sub(GLANCE))..at];
-    near.rsplit(['\n', ';', '|', '&', '(', '<', '`', '#']).next().unwrap_or_default()
+    near(text, at).rsplit(['\n', ';', '|', '&', '(', '<', '`', '#']).next().unwrap_or_default()
 }
 
 fn word_before(command: &str) -> &str {

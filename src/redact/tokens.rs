@@ -38,7 +38,7 @@ fn unless_a_name(rest: &str) -> bool {
 }
 
 fn aws_key_id(rest: &str) -> bool {
-    rest.len() == 16 && !rest.bytes().any(|byte| byte.is_ascii_lowercase())
+    rest.trim_end_matches('_').len() == 16 && !rest.bytes().any(|byte| byte.is_ascii_lowercase())
 }
 
 fn jwt(rest: &str) -> bool {
@@ -70,9 +70,10 @@ const SHAPES: &[Shape] = &[
 ];
 
 pub fn find(text: &str) -> Vec<Range<usize>> {
-    // In JSON, a word also starts after the letter of an escape.
-    static LEADS: LazyLock<Vec<Regex>> =
-        LazyLock::new(|| SHAPES.iter().map(|shape| compile(&shape.lead.replace(r"\<", r"(?:\b|\\[nrt])"))).collect());
+    // In JSON, a word also starts after the letter of an escape. In Markdown, underscores may stand around it.
+    static LEADS: LazyLock<Vec<Regex>> = LazyLock::new(|| {
+        SHAPES.iter().map(|shape| compile(&shape.lead.replace(r"\<", r"(?:\b_{0,3}|\\[nrt])"))).collect()
+    });
     let mut spans = Vec::new();
     for (shape, lead) in SHAPES.iter().zip(&*LEADS) {
         let mut from = 0;
@@ -101,6 +102,7 @@ mod tests {
             for before in ["use ", "密钥", r"line\n"] {
                 assert_eq!(mask(&format!("{before}{start}{rest}@db")), format!("{before}{start}•••@db"));
             }
+            assert!(mask(&format!("use __{start}{rest}__")).starts_with(&format!("use __{start}•••")), "{lead}");
         }
     }
 
