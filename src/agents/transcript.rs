@@ -71,6 +71,10 @@ fn entries_in(agent: AgentKind, path: &Path, range: Range<u64>) -> Vec<Entry> {
     let mut results = std::collections::HashMap::new();
     let _ = scan_range(agent, path, range.start..range.end.saturating_add(RESULTS_WITHIN), |offset, mut record| {
         results.extend(record.results);
+        if let Some(TurnMark { at, turn: Turn::Failed(why) }) = record.mark {
+            record.entries.extend(words(Speaker::Assistant, Some(&why)));
+            record.at = Some(at);
+        }
         record.entries.iter_mut().for_each(|entry| entry.at = record.at);
         match record.revises.map(|id| *places.entry(id).or_insert(records.len())).and_then(|at| records.get_mut(at)) {
             Some((_, earlier)) => *earlier = record.entries,

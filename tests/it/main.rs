@@ -18,6 +18,7 @@ mod feishu;
 mod files;
 mod fleet;
 mod gemini;
+mod history;
 mod hook;
 mod inbound;
 mod install;

@@ -5,6 +5,7 @@ mod controls;
 mod form;
 pub mod headless;
 mod keys;
+mod prompt;
 mod screen;
 mod status;
 pub mod status_line;

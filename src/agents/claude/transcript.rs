@@ -1,5 +1,6 @@
 //! Claude Code's transcript records.
 
+use super::prompt::{INTERRUPTED, as_typed};
 use crate::{
     agents::{
         lenient::{Content, lenient, read},
@@ -10,9 +11,6 @@ use crate::{
 use serde::Deserialize;
 use serde_json::Value;
 
-/// Text that Claude Code itself puts in the user's place.
-const INJECTED: &[&str] = &["<system-reminder>", "<command-", "<local-command-", "<task-notification>", INTERRUPTED];
-const INTERRUPTED: &str = "[Request interrupted by user";
 /// How the result starts of a call that was refused at the desk, or by Claude Code's own rules.
 const REFUSALS: &[&str] = &["The user doesn't want to", "Permission to use ", "Permission for this "];
 
@@ -29,6 +27,10 @@ struct Line {
     is_meta: bool,
     #[serde(deserialize_with = "lenient")]
     is_sidechain: bool,
+    #[serde(deserialize_with = "lenient")]
+    is_compact_summary: bool,
+    #[serde(deserialize_with = "lenient")]
+    attachment: Attachment,
     #[serde(deserialize_with = "lenient")]
     entrypoint: String,
     #[serde(deserialize_with = "lenient")]
@@ -67,6 +69,7 @@ enum Kind {
     User,
     Assistant,
     System,
+    Attachment,
     QueueOperation,
     ContinuedIn,
     #[default]
@@ -79,6 +82,15 @@ enum Kind {
 struct Limit {
     #[serde(deserialize_with = "lenient")]
     resets_at: Option<i64>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+struct Attachment {
+    #[serde(rename = "type", deserialize_with = "lenient")]
+    kind: String,
+    #[serde(deserialize_with = "lenient")]
+    prompt: Content<Block>,
 }
 
 #[derive(Deserialize)]
@@ -167,7 +179,9 @@ fn step(line: Line) -> Record {
     let usage = usage(&line);
     let mark = turn(&line).and_then(|turn| mark(line.timestamp, turn));
     let results = line.message.content.parts.iter().filter_map(|block| outcome(&line, block)).collect();
-    Record { is_message: true, entries: entries(speaker, line), results, usage, mark, ..Record::default() }
+    let is_hidden = line.is_meta || line.is_sidechain || line.is_compact_summary;
+    let entries = if is_hidden { Vec::new() } else { entries(speaker, line.message.content) };
+    Record { is_message: true, entries, results, usage, mark, ..Record::default() }
 }
 
 fn outcome(line: &Line, block: &Block) -> Option<(String, CallResult)> {
@@ -184,18 +198,17 @@ fn outcome(line: &Line, block: &Block) -> Option<(String, CallResult)> {
     result(block.tool_use_id.clone(), state, output)
 }
 
-fn entries(speaker: Speaker, line: Line) -> Vec<Entry> {
-    if line.is_meta || line.is_sidechain {
-        return Vec::new();
-    }
-    let content = line.message.content;
+fn entries(speaker: Speaker, content: Content<Block>) -> Vec<Entry> {
+    let said = |text: Option<String>| match speaker {
+        Speaker::User => words(speaker, as_typed(text?.trim()).as_deref()),
+        _ => words(speaker, text.as_deref()),
+    };
     let blocks = content.parts.into_iter().filter_map(|block| match block.kind {
-        BlockKind::Text => words(speaker, block.text.as_deref()),
+        BlockKind::Text => said(block.text),
         BlockKind::ToolUse => Some(tool(block.id, block.name, &block.input)),
         BlockKind::Other => None,
     });
-    let entries = words(speaker, content.text.as_deref()).into_iter().chain(blocks);
-    entries.filter(|entry| !INJECTED.iter().any(|tag| entry.text.starts_with(tag))).collect()
+    said(content.text).into_iter().chain(blocks).collect()
 }
 
 fn usage(line: &Line) -> Option<Usage> {
@@ -245,6 +258,10 @@ fn aside(line: Line) -> Record {
             record.mark = mark(line.timestamp, Turn::Failed(line.content));
         }
         Kind::QueueOperation if line.operation == "enqueue" => record.queued = Some(line.content),
+        // A prompt that came during a tool call is written only so.
+        Kind::Attachment if line.attachment.kind == "queued_command" => {
+            record.entries = entries(Speaker::User, line.attachment.prompt);
+        }
         Kind::ContinuedIn => record.moved_to = Some(line.continued_in_session_id),
         _ => {}
     }

@@ -19,14 +19,23 @@ fn entry(speaker: Speaker, text: &str) -> Entry {
     Entry::new(speaker, text.trim())
 }
 
-fn from_event(event: &Event) -> Option<Entry> {
-    match Happening::of(event)? {
-        Happening::Working { prompt, .. } => Some(entry(Speaker::User, &prompt?)),
+/// With the agent's id for the conversation that it is part of.
+fn from_event(event: &Event) -> Option<(String, Entry)> {
+    let (session, entry) = match Happening::of(event)? {
+        Happening::Working { prompt, session } => (session, entry(Speaker::User, &prompt?)),
         Happening::Waiting(wait) | Happening::Failed(wait) => {
-            Some(entry(Speaker::Assistant, &wait.context.preceding_text))
+            (wait.session, entry(Speaker::Assistant, &wait.context.preceding_text))
         }
-        _ => None,
-    }
+        _ => return None,
+    };
+    (!entry.text.is_empty()).then_some((session.agent_session_id, entry))
+}
+
+/// The prompts and answers among the session's newest `limit` events.
+fn logged(bridge: &Bridge, session: &Session, limit: u32) -> Result<Vec<(String, Entry)>> {
+    let types = ["session.working", "session.waiting", "session.failed"].map(String::from).into();
+    let filter = EventFilter { session: Some(session.id.clone()), types, limit, ..Default::default() };
+    Ok(bridge.store.read(|db| db.events(&filter))?.iter().filter_map(from_event).collect())
 }
 
 /// Oldest first, and masked. Without a transcript, the event log's prompts and answers stand in.
@@ -46,18 +55,27 @@ pub async fn stretch(bridge: &Bridge, session: &Session, before: Option<u64>, co
 
 fn completed(bridge: &Bridge, session: &Session, mut entries: Vec<Entry>) -> Result<Vec<Entry>> {
     if entries.is_empty() {
-        let types = vec!["session.*".into()];
-        let filter = EventFilter { session: Some(session.id.clone()), types, limit: 1000, ..Default::default() };
-        entries = bridge.store.read(|db| db.events(&filter))?.iter().filter_map(from_event).collect();
+        let own = logged(bridge, session, 1000)?.into_iter().filter(|(of, _)| *of == session.conversation);
+        entries = own.map(|(_, entry)| entry).collect();
     }
     // The transcript often does not hold the last answer yet.
     let answer = session.last_message.trim();
     let length = answer.chars().count();
     let is_known = || entries.iter().any(|one| text::clip(&one.text, length) == answer);
-    if session.state != State::Working && !is_known() && !ends_with_last_answer(bridge, session, &entries)? {
+    if session.state != State::Working
+        && !is_known()
+        && !ends_with_last_answer(bridge, session, &entries)?
+        && !last_answer_was_cleared(bridge, session)?
+    {
         entries.push(entry(Speaker::Assistant, answer));
     }
     Ok(entries)
+}
+
+/// A session outlives `/clear`, and its conversation does not.
+fn last_answer_was_cleared(bridge: &Bridge, session: &Session) -> Result<bool> {
+    let last = logged(bridge, session, 50)?.into_iter().rfind(|(_, entry)| entry.speaker == Speaker::Assistant);
+    Ok(last.is_some_and(|(of, _)| of != session.conversation))
 }
 
 /// A quick turn can be missing as a whole. The entries then end with the answer of the turn before.
