@@ -9,6 +9,8 @@ mkdir -p "$out"
 cargo rustc --locked --bin hailer --features fuzz -- --cfg fuzzing -C opt-level=1 -C debug-assertions=on \
   -C passes=sancov-module -C llvm-args=-sanitizer-coverage-level=3 -C llvm-args=-sanitizer-coverage-inline-8bit-counters \
   -C llvm-args=-sanitizer-coverage-pc-table -C llvm-args=-sanitizer-coverage-trace-compares
+# After an unchanged build, the two are hard links to one file, which mv refuses.
+rm -f "$out/fuzzer"
 mv target/debug/hailer "$out/fuzzer"
 
 [ $# -gt 0 ] || set -- tests/fuzz/*
