@@ -33,11 +33,17 @@ pub fn find(text: &str, shaped: &[Range<usize>]) -> Vec<Range<usize>> {
         let sign = format!(r":[*`_]{{0,3}} {{1,40}}|：{STYLE} {{0,4}}| = | {{1,40}}\| {{1,40}}");
         compile(&format!("(?:{name}){STYLE}(?:{sign}){STYLE}{QUOTE}?"))
     });
-    [&NAMES, &IN_PROSE].into_iter().flat_map(|leads| values_after(leads, text, shaped)).collect()
+    let acted_on = LazyCell::new(|| shell::variables_acted_on(text));
+    let is_acted_on = |name: &str| acted_on.contains(name);
+    [&NAMES, &IN_PROSE].into_iter().flat_map(|leads| values_after(leads, text, shaped, is_acted_on)).collect()
 }
 
-fn values_after(leads: &Regex, text: &str, shaped: &[Range<usize>]) -> Vec<Range<usize>> {
-    let acted_on = LazyCell::new(|| shell::variables_acted_on(text));
+fn values_after(
+    leads: &Regex,
+    text: &str,
+    shaped: &[Range<usize>],
+    is_acted_on: impl Fn(&str) -> bool,
+) -> Vec<Range<usize>> {
     let (mut spans, mut from) = (Vec::new(), 0);
     while let Some(found) = leads.find_at(text, from) {
         let (start, is_option) = (found.end(), found.as_str().starts_with('-'));
@@ -60,7 +66,7 @@ fn values_after(leads: &Regex, text: &str, shaped: &[Range<usize>]) -> Vec<Range
         let is_words = value.split(|c: char| c.is_ascii_punctuation() && !"_+-./".contains(c)).any(is_name);
         let stays = is_words
             && (names_something_else(name)
-                || acted_on.contains(name.trim_start_matches('-'))
+                || is_acted_on(name.trim_start_matches('-'))
                 || option_takes_a_name(name, value)
                 || may_be_no_value(text, &found, value));
         // As in `docker build --secret id=npmrc`.

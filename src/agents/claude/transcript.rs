@@ -85,7 +85,7 @@ struct Limit {
 }
 
 #[derive(Default, Deserialize)]
-#[serde(default, rename_all = "camelCase")]
+#[serde(default)]
 struct Attachment {
     #[serde(rename = "type", deserialize_with = "lenient")]
     kind: String,
