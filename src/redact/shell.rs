@@ -14,9 +14,11 @@ fn near(text: &str, at: usize) -> &str {
     &text[text.ceil_char_boundary(at.saturating_sub(GLANCE))..at]
 }
 
-/// Whether the line starts with a bar, as a row of a Markdown table does.
+/// Whether the line starts with a bar, as a row of a Markdown table does, and does not continue a command.
 pub fn is_in_table_row(text: &str, at: usize) -> bool {
-    near(text, at).rsplit('\n').next().is_some_and(|line| line.trim_start().starts_with('|'))
+    let near = near(text, at);
+    let (above, line) = near.rsplit_once('\n').unwrap_or(("", near));
+    line.trim_start().starts_with('|') && !above.trim_end().ends_with('\\')
 }
 
 /// The part of a simple command that stands before `at`.
