@@ -81,7 +81,7 @@ pub async fn news(bridge: &Bridge, session: &Session) -> Result<News> {
             Happening::Edited { paths, .. } => news.files.extend(paths),
             Happening::Settled { request, .. } => match request.settlement.map(|own| own.decision) {
                 Some(Outcome::Deny) => news.denied.push(request.summary),
-                _ if at == since => allowed = Some(request.opened_at),
+                _ if at == since => allowed = Some((request.opened_at, request.summary)),
                 _ => {}
             },
             _ => {}
@@ -92,9 +92,13 @@ pub async fn news(bridge: &Bridge, session: &Session) -> Result<News> {
     news.files.sort();
     news.files.dedup();
     // A command that the owner's last act allowed was asked for before that, and ran after it.
-    let entries = history(bridge, session, RECENT_BYTES).await?;
-    let asked = allowed.and_then(|opened| entries.iter().filter_map(|entry| entry.at).filter(|at| *at <= opened).max());
-    for entry in entries.into_iter().filter(|entry| entry.is_command() && entry.at >= asked.or(Some(since))) {
+    let mut entries = history(bridge, session, RECENT_BYTES).await?;
+    let (opened, command) = allowed.unzip();
+    let asked = opened.and_then(|opened| entries.iter().filter_map(|entry| entry.at).filter(|at| *at <= opened).max());
+    entries.retain(|entry| entry.is_command() && entry.at >= asked.or(Some(since)));
+    // The calls of one batch are too close in time to tell which came before that command.
+    let earlier = entries.iter().position(|entry| Some(&entry.text) == command.as_ref()).unwrap_or(0);
+    for entry in entries.into_iter().skip(earlier) {
         match entry.result.unwrap_or_default().state {
             CallState::Ran | CallState::Failed | CallState::Stopped => news.commands.push(entry.text),
             CallState::Denied if !news.denied.contains(&entry.text) => news.denied.push(entry.text),
